@@ -50,7 +50,7 @@ def entries(figure: Figure, algorithm: str, link: float) -> str:
 )
 def bound(figure: Figure, model: str) -> str:
     """Set the error bound beside the errors that really occur."""
-    history = experiments.error_history(QUEUES[model], factor=8)
+    history = experiments.error_history(QUEUES[model], factor=24)
     axes = figure.subplots()
     axes.plot(history.truncation, ":", color=palette.INK, label="distance to Ψ")
     axes.plot(history.bound, "--", color=palette.SKY, label="the bound")
