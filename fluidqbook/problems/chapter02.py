@@ -6,6 +6,7 @@ from itertools import combinations
 import numpy as np
 
 from fluidqbook.problems.kit import Draw, Question, problem
+from fluidqbook.problems.typeset import latex
 
 
 @problem("2.1")
@@ -92,13 +93,12 @@ def several_failures(draw: Draw) -> Question:
     def at_least(count: int) -> float:
         return sum(exactly(k) for k in range(count, 7))
 
+    listed = [f"${latex(chance)}$" for chance in chances]  # A line can break between them.
     return Question(
-        r"""Six independent pumps fail on a given day with the probabilities
-
-        $$@chances.$$
-
+        r"""Six independent pumps fail on a given day with the probabilities @listed.
         What is the probability that at least $@needed$ of them fail on that day?""",
         given={"chances": chances, "needed": needed},
+        shown={"listed": ", ".join(listed[:-1]) + " and " + listed[-1]},
         answer=at_least(needed),
         mistakes={
             "The answer is tiny, but it is not zero. One minus the chance of fewer failures "

@@ -31,7 +31,8 @@ def latex(value: Any) -> str:
     if np.ndim(value) == 0:
         return _number(value)
     if np.ndim(value) == 1:
-        return "(" + r",\ ".join(map(_number, value)) + ")"
+        # After a forced space, MathJax would set a minus sign as a subtraction.
+        return "(" + ", ".join(map(_number, value)) + ")"
     rows = r" \\ ".join(" & ".join(map(_number, row)) for row in value)
     return rf"\begin{{bmatrix}} {rows} \end{{bmatrix}}"
 

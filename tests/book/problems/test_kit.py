@@ -124,7 +124,7 @@ def test_the_numbers_are_the_students_own_copy():
 
 
 def test_numbers_are_typeset():
-    assert latex([0.1 + 0.2, -0.0, 1e-8, -2.5e20]) == r"(0.3,\ 0,\ 10^{-8},\ -2.5 \times 10^{20})"
+    assert latex([0.1 + 0.2, -0.0, 1e-8, -2.5e20]) == r"(0.3, 0, 10^{-8}, -2.5 \times 10^{20})"
     assert latex(np.eye(2)) == r"\begin{bmatrix} 1 & 0 \\ 0 & 1 \end{bmatrix}"
     assert fill(r"$\frac{@a}{@{b}x}$", {"a": Fraction(-1, 3), "b": 2}) == (
         r"$\frac{-\tfrac{1}{3}}{2x}$"
