@@ -123,6 +123,8 @@ class Page:
             if "explorer" in about:
                 html = self._explorer(about["explorer"])
             elif "image/png" in data and "text/html" not in data:
+                if "panels" in cell["metadata"]:  # A widget's stand-in has no such mark of its own.
+                    about = about | {"panels": cell["metadata"]["panels"]}
                 html = self._still("".join(data["image/png"]), about, cell["metadata"].get("alt"))
             else:
                 continue

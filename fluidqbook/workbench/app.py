@@ -10,7 +10,7 @@ import ipywidgets
 from matplotlib.figure import Figure
 
 from fluidq import ConvergenceError, FluidQueue, ModelError
-from fluidqbook import palette
+from fluidqbook import figures, palette
 from fluidqbook.explorer.live import display_app
 from fluidqbook.workbench import analysis, loading, report
 from fluidqbook.workbench.analysis import Measure, Sizing
@@ -89,7 +89,7 @@ class Workbench(ipywidgets.VBox):
         self.table = area(description="Table", rows=7, placeholder=example)
         self.upload = Upload(self._edited)
         self.options = {
-            box: line(description="Options", placeholder=f"if a message asks for one: {example}")
+            box: line(description="Options", placeholder=f"optional: {example}")
             for box, example in [("table", 'decimal=","'), ("file", "generator=A, rates=d")]
         }
         self.missing_rates = {box: line(description="Rates") for box in ("table", "file")}
@@ -306,12 +306,16 @@ def _stand_in(queue: FluidQueue | None) -> Figure:
     """The workbench's two pictures, for a page with no kernel behind it."""
     with palette.style():
         figure = Figure(figsize=(6.4, 3.3), layout="constrained")
-        figure.suptitle("The workbench appears here when this cell runs in Jupyter", size="medium")
+        left, right = figures.panels(figure)
+        left.figure.suptitle("The workbench appears here", size="medium")
+        right.figure.suptitle("when this cell runs in Jupyter", size="medium")
+        left.set_axis_off()
+        right.set_axis_off()
         if queue is not None and len(queue.rates) <= analysis.PROMPT:
-            left, right = figure.subplots(1, 2)
             queue.plot(ax=left)
             if (law := analysis.solve(queue).law) is not None:
                 size = analysis.size_buffer(queue, Measure.LOSS_RATE, float(TARGET)).buffer
+                right.set_axis_on()
                 report.draw_law(right, law, "sf", False, None, size)
     return figure
 

@@ -16,10 +16,10 @@ from fluidq import ConvergenceError, FluidQueue, ModelError
 from fluidqbook import models
 from fluidqbook.workbench.analysis import LARGEST
 
-GENERATOR = """T = [ -5/4    1     0   1/4     % run
-        5  -16/3  1/3    0      % jam
-       1/2    0  -1/2    0      % repair
-        1     0     0   -1 ];   % idle"""
+GENERATOR = """T = [-5/4     1    0  1/4   % run
+        5 -16/3  1/3    0   % jam
+      1/2     0 -1/2    0   % repair
+        1     0    0   -1]; % idle"""
 RATES = "C = diag([-2 10 5 -12]);"
 NAMES = "run, jam, repair, idle"
 """With the two above, the bottling line that the book works through."""

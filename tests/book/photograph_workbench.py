@@ -69,7 +69,7 @@ def walk(app):
     settled("The pasted model")
     yield "paste", tabs, tabs
 
-    generator.fill(loading.GENERATOR.replace("5  -16/3", "3  -16/3"))
+    generator.fill(loading.GENERATOR.replace("5 -16/3", "3 -16/3"))
     settled("No result")
     yield "mistake", tabs, tabs
     generator.fill(loading.GENERATOR)
