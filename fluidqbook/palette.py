@@ -31,7 +31,7 @@ __all__ = [
 ]
 
 INK = "#222222"
-FAINT = "#E4E4E4"
+FAINT = "#DDDDDD"  # Any paler, and at half strength an explorer's palette merges it with white.
 GREEN = "#009E73"
 PURPLE = "#CC79A7"
 GOLD = "#E69F00"
