@@ -72,8 +72,8 @@ def title(cells):
 def main():
     book = chapters()
     lines = [
-        'digraph "The chapters" { bgcolor=white pad=0.1 nodesep=0.18 ranksep=0.32',
-        'node [shape=box style="rounded,filled" fillcolor="#E3F4EF" margin="0.1,0.06"',
+        'digraph "The chapters" { bgcolor=white pad=0.04 nodesep=0.1 ranksep=0.32',
+        'node [shape=box style="rounded,filled" fillcolor="#E3F4EF" margin="0.05,0.06"',
         f'  color="{palette.GREEN}" fontcolor="{palette.INK}" fontname=Helvetica fontsize=12]',
         f'edge [color="{palette.INK}" arrowsize=0.7]',
     ]
