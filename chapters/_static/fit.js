@@ -23,9 +23,28 @@ window.addEventListener("load", async () => {
   const blocks = [...formulas, ...outputs];
   const scrolling = [...blocks, ...all(".pst-scrollable-table-container")];
 
+  // Equations that stand side by side, parted by \qquad, each get a box. On a phone the boxes wrap.
+  const isJoint = (node) => node.matches("mjx-mstyle") && node.firstChild?.style.width === "2em";
+  for (const formula of all(".equation mjx-math")) {
+    const pieces = [...formula.children];
+    if (!pieces.some(isJoint)) continue;
+    const newPart = () => formula.appendChild(document.createElement("span"));
+    let part = newPart();
+    for (const piece of pieces) {
+      if (isJoint(piece)) {
+        formula.append(piece);
+        part = newPart();
+      } else part.append(piece);
+    }
+    formula.classList.add("side-by-side");
+  }
+
   const scaleOfFormula = (block) => {
     const room = block.parentNode.clientWidth - 2;
-    const width = Math.max(block.querySelector("mjx-math")?.offsetWidth ?? 0, 1);
+    const formula = block.querySelector("mjx-math");
+    if (!formula) return 1;
+    const lines = getComputedStyle(formula).flexWrap === "wrap" ? [...formula.children] : [formula];
+    const width = Math.max(...lines.map((line) => line.offsetWidth), 1);
     const beside = (room - (block.nextElementSibling?.offsetWidth ?? 0)) / width;
     return beside >= 0.85 ? beside : room / width; // Otherwise the number goes below.
   };
@@ -38,9 +57,12 @@ window.addEventListener("load", async () => {
     const size = parseFloat(getComputedStyle(block).fontSize);
     return scale > 0 && scale < 1 ? `${Math.max(size * scale, smallest)}px` : "";
   };
-  // The right edge fades while there is more to scroll to.
-  const fade = (block) =>
-    block.classList.toggle("goes-on", block.scrollWidth - block.scrollLeft > block.clientWidth + 3);
+  // What scrolls says so, and its right edge fades while there is more to scroll to.
+  const fade = (block) => {
+    const hidden = block.scrollWidth - block.clientWidth;
+    block.classList.toggle("scrolls", hidden > 3);
+    block.classList.toggle("goes-on", hidden - block.scrollLeft > 3);
+  };
 
   // All are measured before any is changed, so that the page is laid out only twice.
   const fit = () => {

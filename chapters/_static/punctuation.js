@@ -1,12 +1,19 @@
-// Browsers may break a line after a formula, which would leave its full stop alone on the next.
+// Browsers may break a line on either side of a formula. That would part it from its opening
+// bracket, from its full stop, or from the rest of a word such as "n-th".
 document.addEventListener("DOMContentLoaded", () => {
+  // Cuts what matches out of a piece of text, and returns it.
+  const take = (node, pattern) => {
+    const marks = node?.nodeType === Node.TEXT_NODE && node.data.match(pattern);
+    if (!marks) return "";
+    node.data = node.data.replace(pattern, "");
+    return marks[0];
+  };
   for (const formula of document.querySelectorAll("article span.math")) {
-    const next = formula.nextSibling;
-    const marks = next?.nodeType === Node.TEXT_NODE && next.data.match(/^[.,;:?!)]{1,2}/);
-    if (!marks) continue;
+    const before = take(formula.previousSibling, /[([“‘]+$/);
+    const after = take(formula.nextSibling, /^(?:[-’]?\p{L}+)?[.,;:?!)\]”’%]*/u);
+    if (!before && !after) continue;
     const unbroken = Object.assign(document.createElement("span"), { className: "unbroken" });
-    next.data = next.data.slice(marks[0].length);
     formula.replaceWith(unbroken);
-    unbroken.append(formula, marks[0]);
+    unbroken.append(before, formula, after);
   }
 });
