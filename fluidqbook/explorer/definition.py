@@ -35,7 +35,8 @@ def explorer(
     alt
         What the picture shows, for a reader who cannot see it.
     size
-        Width and height of the figure, in inches.
+        Width and height of the figure, in inches. The default suits two panels. Give a single
+        panel a width of 4.5, so that its labels can be read on a phone.
     **controls
         A `Slider`, `LogSlider` or `Choice` for each further argument of the function.
     """

@@ -57,8 +57,14 @@ def _input(control: Control) -> Any:
     return ipywidgets.SelectionSlider(**common, style=style)
 
 
+def _shown_width(picture: Image.Image) -> int:
+    """In CSS pixels. A picture drawn narrow for the sake of a phone is enlarged here."""
+    return max(round(picture.width * 96 / DPI), 520)
+
+
 def _html(frame: Frame) -> str:
-    width, height = (round(side * 96 / DPI) for side in frame.picture.size)
+    width = _shown_width(frame.picture)
+    height = round(width * frame.picture.height / frame.picture.width)
     return (
         f'<img src="data:image/png;base64,{_base64(frame.picture)}" alt="{escape(frame.alt)}" '
         f'width="{width}" height="{height}" style="max-width: 100%; height: auto">'
@@ -86,6 +92,7 @@ def explorer_bundle(explorer: Frames) -> Bundle:
     invitation = f"{explorer.describe(explorer.start)}. Run this cell to get the controls."
     still = with_footnote(frame.picture, [frame.caption, invitation])
     data, metadata = _bundle(widget, still, repr(explorer), frame.alt)
+    metadata["image/png"]["width"] = _shown_width(still)
     return data, metadata | {"explorer": explorer.name}
 
 

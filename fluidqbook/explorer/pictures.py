@@ -48,7 +48,9 @@ def encode(picture: Image.Image, kind: str = "png") -> bytes:
             colours[at : at + 3] = [255, 255, 255]
     reduced.putpalette(colours)
     file = io.BytesIO()
-    reduced.save(file, kind, **({"lossless": True, "method": 2} if kind == "webp" else {}))
+    # In lossless WebP, "quality" is the effort spent on packing. More gains little, and is slow.
+    options = {"lossless": True, "method": 2, "quality": 20} if kind == "webp" else {}
+    reduced.save(file, kind, **options)
     return file.getvalue()
 
 

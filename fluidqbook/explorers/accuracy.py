@@ -45,7 +45,7 @@ def entries(figure: Figure, algorithm: str, link: float) -> str:
 
 @explorer(
     alt="The error bound and the measured rounding error at each doubling step",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     model=Choice("Model", list(QUEUES), start="weakly connected"),
 )
 def bound(figure: Figure, model: str) -> str:
@@ -65,7 +65,7 @@ def bound(figure: Figure, model: str) -> str:
 @explorer(
     alt="The error in the cascade's density with a general exponential and with the triplet, "
     "beside the two condition numbers",
-    size=(5.4, 3.8),
+    size=(4.5, 3.5),
     rate=LogSlider("Speed c₁", range(0, 13, 4), start=8),
 )
 def exponential(figure: Figure, rate: float) -> str:

@@ -68,7 +68,7 @@ def blocks(figure: Figure, step: int, load: float) -> str:
 @explorer(
     alt="The error of SDA-ss, SDA and ADDA against the step, each beside the curve that its "
     "convergence factor δ predicts",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     model=Choice("Model", list(RATES)),
     eta=Choice(
         "Safety factor η",
@@ -97,7 +97,7 @@ def methods(figure: Figure, model: str, eta: float | str) -> str:
 @explorer(
     alt="The error of the plain iterate against the step, which halves for longer as the load "
     "nears 1, and the early stop's error bound, which falls within five steps at every load",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     load=Slider("Load ρ", [0.5, 0.9, 0.99, 0.9999, 0.999999, 0.99999999, 1], start=0.99, text="{}"),
 )
 def heavy_traffic(figure: Figure, load: float) -> str:

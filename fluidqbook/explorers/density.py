@@ -48,7 +48,7 @@ def still_phase(figure: Figure, rate: float) -> str:
 @explorer(
     alt="The error in the reservoir's tail against the number of squarings, "
     "with and without restoring the balance",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     degree=Slider("Degree of the series", [1, 2, 4, 8, 16], start=4),
     level=LogSlider("Level x", range(1, 5), start=3),
 )
@@ -82,7 +82,7 @@ def squaring(figure: Figure, degree: int, level: float) -> str:
 
 @explorer(
     alt="The tail for on-off sources, with a quantile marked, and a pure exponential",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     count=Slider("Sources", [2, 10, 20, 40, 80, 160], start=10),
     chance=LogSlider("Risk r", range(-12, -2, 3), start=-6),
 )

@@ -98,7 +98,7 @@ def _draw_table(axes: Axes, table: NDArray, step: int, gth: bool) -> None:
 
 @explorer(
     alt="A four by four matrix part way through ordinary elimination, and the same under GTH",
-    size=(5.2, 3.6),
+    size=(4.8, 3.4),
     step=Slider("Steps done", range(4)),
     crashing=LogSlider("Jump rate of a crash", [0, 2, 4, 6], start=4),
 )
@@ -119,7 +119,7 @@ def _plot_errors(axes: Axes, x: NDArray, errors: NDArray, markersize: float) -> 
 
 @explorer(
     alt="The relative error of each pivot, under ordinary elimination and under GTH",
-    size=(5.4, 3.4),
+    size=(4.5, 3.2),
     m=Slider("Stages m", [5, 15, 25, 35, 45], start=35),
     order=Choice("Eliminate first", {"the last stage": 1, "the first stage": -1}),
 )
@@ -153,7 +153,7 @@ def _worst_errors(leak: float) -> NDArray:
 
 @explorer(
     alt="The error of a solve against the size of the matrix, with the bound for GTH",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     leak=LogSlider("Size of the leaks", range(-16, 1, 4), start=-8),
 )
 def bound(figure: Figure, leak: float) -> str:

@@ -15,7 +15,7 @@ LEVELS = np.linspace(0, 500, 51)
 
 @explorer(
     alt="The reservoir's level against time, above its net input, which follows a line of slope μ",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     load=Slider("Load ρ", [0.6, 0.8, 0.9, 1.0, 1.2], start=0.8),
     duration=Slider("Duration", [40, 400, 4000], text="{:,}"),
 )
@@ -32,6 +32,7 @@ def sample_path(figure: Figure, load: float, duration: int) -> str:
     axes.axline((0, 0), slope=drift, color=palette.INK, ls="--", lw=1, label="slope μ")
     top = {40: 35, 400: 320, 4000: 1500}[duration]
     axes.set_ylim(-top, top)
+    axes.locator_params(axis="x", nbins=4)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0, fontsize=10)
     caption = f"The drift is μ = {drift:.3g}, and the level peaks at {path.levels.max():,.0f}."
     return caption.replace("-", "−")
@@ -60,7 +61,7 @@ def two_phases(figure: Figure, load: float, pace: float) -> str:
 
 @explorer(
     alt="The reservoir's tail from the solver, and dots from a simulation that fall away from it",
-    size=(5.4, 3.4),
+    size=(4.5, 3.2),
     duration=Slider("Duration", [300, 1000, 3000, 10_000, 30_000], start=10_000, text="{:,}"),
     seed=Choice("Seed", {"1": 1, "2": 2, "3": 3}),
 )

@@ -12,6 +12,7 @@ from fluidqbook.reference import Reference
 
 @explorer(
     alt="A reservoir's tail on a logarithmic axis, passing through high-precision reference values",
+    size=(4.5, 3.2),
     target=LogSlider("Probability", [-3, -6, -12, -25, -50, -100, -200], start=-50),
 )
 def tail(figure: Figure, target: float) -> str:
@@ -28,6 +29,7 @@ def tail(figure: Figure, target: float) -> str:
     axes.set_yticks(10.0 ** -np.arange(0, depth + 1, depth // (3 if depth < 25 else 5)))
     axes.set(xlabel="level x", ylabel="P(level > x)")
     axes.minorticks_off()
+    axes.locator_params(axis="x", nbins=5)
     axes.legend(loc="lower left")
     error = comparison.componentwise_error(tails[::20], checks)
     digits = int(-np.log10(max(error, 1e-11)))

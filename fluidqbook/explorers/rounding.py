@@ -68,7 +68,7 @@ def two_errors(figure: Figure, size_of_noise: float, entrywise: bool) -> str:
 
 @explorer(
     alt="The tail by phase from fluidq and by the spectral method, which part where it is small",
-    size=(5.4, 3.5),
+    size=(4.5, 3.2),
     count=Slider("Sources", range(10, 71, 10), start=40),
     level=Slider("Level x", [0, 1, 4], start=1),
 )

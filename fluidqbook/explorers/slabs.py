@@ -106,7 +106,7 @@ def both_ends(figure: Figure, load: float, buffer: int) -> str:
 
 @explorer(
     alt="The share of the rise that is lost, and the unbounded tail, against the buffer's size",
-    size=(5.4, 3.6),
+    size=(4.5, 3.3),
     load=Slider("Load ρ", [0.1, 0.5, 0.8, 0.95, 0.99, 1.0, 1.1], start=0.8),
     model=Choice("Model", ["reservoir", "rare bursts"]),
 )

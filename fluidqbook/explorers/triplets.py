@@ -81,7 +81,7 @@ def _changes(nudge: float, part: str) -> NDArray:
 @explorer(
     alt="The change in the inverse against the leak: it grows as the leak falls when the "
     "entries are nudged, and stays level when the triplet is",
-    size=(5.4, 3.8),
+    size=(4.5, 3.5),
     nudge=LogSlider("Size of the nudge", [-16, -12, -8, -4], start=-12),
     part=Choice("Entries nudged", ["diagonal", "off-diagonal"]),
 )

@@ -85,7 +85,7 @@ def _elasticities(queue: fluidq.FluidQueue, buffer: float) -> NDArray[np.float64
 
 @explorer(
     alt="A bar for each of the model's ten numbers: how strongly the smallest tank depends on it",
-    size=(5.4, 3.8),
+    size=(4.5, 3.5),
     load=Slider("Load ρ", [0.2, 0.35, 0.5, 0.7, 0.8, 0.9], start=0.5),
     target=LogSlider("Loss target", [-8, -4, -2], start=-4),
 )

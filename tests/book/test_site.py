@@ -64,6 +64,8 @@ def test_explorer_draws_every_setting(drawn, each):
     assert len(set(pictures)) > 1, "The controls do not change the picture."
     for picture, about in zip(pictures, frames.texts(folder), strict=True):
         assert not (about["panels"] and crosses_the_middle(picture)), about["alt"]
+    stacks = any(about["panels"] for about in frames.texts(folder))
+    assert stacks or each.size[0] <= 4.8, "So wide a panel has tiny labels on a phone."
 
 
 def broken_links(site):
