@@ -152,7 +152,7 @@ def error_history(queue: fluidq.FluidQueue, *, factor: float = 2) -> History:
     """Run the accurate SDA beside the same steps in mpmath, until Ψ - Gₖ is below 1e-18 Ψ.
 
     The queue must have no zero rates, and no zero in Ψ. `factor` stands in front of the bound's
-    last term. The paper prints 2, and its proof supports 8, as in the book's Theorem 9.1.
+    last term. The paper prints 2, and the book's Theorem 9.1 proves 24.
     """
     _require_unbounded(queue)
     decay, returns = queue.stationary().decay_rate, queue.first_return("sda", eta=ETA)

@@ -60,8 +60,8 @@ def test_the_history_of_the_two_phase_queue_by_hand():
     assert_allclose([history.gap, history.truncation[0]], [0.4, 3 / 7], rtol=1e-14)
     assert_allclose(history.constant, 5 / 7, rtol=1e-14)
     assert_allclose(history.bound[2] * 2.0**53, 2 + 132 + 4 * 193 * (5 / 7) / 0.4, rtol=1e-14)
-    proved = experiments.error_history(models.on_off(), factor=8).bound
-    assert_allclose(proved[2] * 2.0**53, 2 + 132 + 16 * 193 * (5 / 7) / 0.4, rtol=1e-14)
+    proved = experiments.error_history(models.on_off(), factor=24).bound
+    assert_allclose(proved[2] * 2.0**53, 2 + 132 + 48 * 193 * (5 / 7) / 0.4, rtol=1e-14)
 
 
 @pytest.mark.parametrize("delta", [0.1, 0.9, 0.999, 1 - 1e-9])

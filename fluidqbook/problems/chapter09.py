@@ -39,7 +39,7 @@ def the_bound(draw: Draw) -> Question:
     power, steps = draw.integer(3, 8), 40
     n, gap = ups + downs, 10.0**-power
 
-    def bound(factor: int = 8, m: int = max(ups, downs), u: float = ROUNDOFF) -> float:
+    def bound(factor: int = 24, m: int = max(ups, downs), u: float = ROUNDOFF) -> float:
         first = _gth_constant(n) + 5 * n + 2
         each = _gth_constant(m) + 4 * m**2 + 2 * m - 1
         return (steps + first + factor * n * (first + each) / gap) * u
@@ -53,7 +53,7 @@ def the_bound(draw: Draw) -> Question:
         answer=bound() * 1e-20,
         mistakes={
             "That is the bound on the relative error.": bound(),
-            "You used the constant that the paper prints. Its proof supports a larger one.": (
+            "You used the constant that the paper prints. The chapter proves a larger one.": (
                 bound(factor=2) * 1e-20
             ),
             "In the error of a step, $m$ is the larger of $n_+$ and $n_-$, not their sum.": (

@@ -19,7 +19,7 @@ def test_the_bound_from_its_polynomials_multiplied_out(seed):
     problem = problems.get("9.2", seed)
     n, m = problem.ups + problem.downs, max(problem.ups, problem.downs)
     first, each = np.polyval([4, 30, 89, 66], n) / 3, np.polyval([4, 42, 80, 57], m) / 3
-    relative = (problem.steps + first + 8 * n * (first + each) * 10**problem.power) / 2**53
+    relative = (problem.steps + first + 24 * n * (first + each) * 10**problem.power) / 2**53
     assert problem.check(relative * 1e-20)
     assert not problem.check(relative)
 
