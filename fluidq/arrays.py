@@ -28,7 +28,7 @@ def row_sums(matrix: Array) -> Array:
 
 def product_for(chances: Array) -> Callable[[Array, Array], Array]:
     """Return the faster way to multiply matrices that are like this one. Both give `a @ b`."""
-    large = isinstance(chances, np.ndarray) and len(chances) > 256
+    large = isinstance(chances, np.ndarray) and len(chances) > 128
     return _lifted_product if large and chances.min() < 1e-150 else np.matmul
 
 

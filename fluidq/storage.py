@@ -22,12 +22,15 @@ class Stored:
     """Pickles the attributes named in `STORED`, or whatever `_state` and `_restore` agree on."""
 
     STORED: ClassVar[tuple[str, ...]] = ()
+    READ_ONLY: ClassVar[bool] = False  # Whether the arrays among them are locked.
 
     def _state(self) -> State:
         return {name: getattr(self, name) for name in self.STORED}
 
     def _restore(self, state: State) -> None:
-        vars(self).update({name: state[name] for name in self.STORED if name in state})
+        for name in self.STORED:
+            if name in state:
+                vars(self)[name] = _locked(state[name]) if self.READ_ONLY else state[name]
 
     def __getstate__(self) -> State:
         return {"format": FORMAT, **self._state()}
@@ -44,8 +47,8 @@ class Stored:
         self._restore(state)
 
 
-def locked(value: Any) -> Any:
+def _locked(value: Any) -> Any:
     """Lock an array again, or each in a tuple. Copies and pickles forget that they were."""
     if isinstance(value, tuple):
-        return tuple(map(locked, value))
+        return tuple(map(_locked, value))
     return read_only(value) if isinstance(value, np.ndarray) else value

@@ -4,7 +4,6 @@ import math
 from collections import defaultdict
 from collections.abc import Callable
 from decimal import Context, Decimal, localcontext
-from itertools import product
 
 import numpy as np
 
@@ -45,7 +44,7 @@ def _among(regime: Regime, phases: Indices, direction: int) -> Regime:
 
 
 def _stable_rate(regime: Regime, form: unbounded.Form | None, unit: float) -> float:
-    if not (regime.rates > 0).any() and not regime.noisy.any():
+    if not (regime.rates > 0).any() and not regime.has_noise:
         return math.inf
     if steps := _sparse_steps(regime.generator > 0):
         return _by_bisection(regime, steps)
@@ -103,21 +102,23 @@ def _test(regime: Regime, steps: list[Step], digits: int) -> Callable[[float], b
     context = Context(prec=digits, Emin=-(10**9), Emax=10**9)
     variances = np.zeros(len(steps)) if regime.variances is None else regime.variances
     with localcontext(context):
-        terms = [(Decimal(c), Decimal(v) / 2) for c, v in zip(regime.rates, variances, strict=True)]
-        T = [defaultdict[int, Decimal](Decimal) for _ in steps]
+        terms = [(Decimal(regime.rates[k]), Decimal(variances[k]) / 2) for k, _, _ in steps]
+        T = defaultdict[tuple[int, int], Decimal](Decimal)
         for i, j in np.argwhere(regime.generator > 0).tolist():
-            T[i][j] = +Decimal(regime.generator[i, j])
-            T[i][i] -= T[i][j]
+            T[i, j] = +Decimal(regime.generator[i, j])
+            T[i, i] -= T[i, j]
 
     def pivots_are_negative(rate: float) -> bool:
-        A, tilt = [row.copy() for row in T], context.plus(Decimal(rate))
+        A, tilt = T.copy(), context.plus(Decimal(rate))
         with localcontext(context):
-            for k, into, out in steps:
-                pivot = A[k][k] + tilt * (terms[k][0] + tilt * terms[k][1])
+            for (k, into, out), (c, half_variance) in zip(steps, terms, strict=True):
+                pivot = A[k, k] + tilt * (c + tilt * half_variance)
                 if pivot >= 0:
                     return False
-                for i, j in product(into, out):
-                    A[i][j] -= A[i][k] * A[k][j] / pivot
+                for i in into:
+                    share = A[i, k] / pivot
+                    for j in out:
+                        A[i, j] -= share * A[k, j]
         return True
 
     return pivots_are_negative

@@ -49,6 +49,8 @@ class Law(Summarised, Stored, ABC):
     loss_rate: float
     quantity = "level"
 
+    READ_ONLY = True
+
     @abstractmethod
     def _curve(self, kind: Kind, x: Array, by_phase: bool, deep: bool) -> Array:
         """Return a row for each x with 0 <= x < end. The density is asked at the end too.

@@ -79,16 +79,13 @@ class Solution:
     def curve(self, kind: Kind, x: Array, by_phase: bool) -> Array:
         """Return a row for each level x from zero to the top, where only the density is defined."""
         count = len(self.entering) + (self.form is not None)
+        if count == 1:
+            return self._curve_in(0, kind, x, by_phase)
         layer_of_x = np.minimum(self.levels.searchsorted(x, "right"), count) - 1
-        rows = np.zeros((len(x), self.masses.shape[1] if by_phase else 1), like=self.masses)
-        for k in np.unique(layer_of_x).tolist() if count > 1 else [0]:
-            here = layer_of_x == k if count > 1 else slice(None)
-            with np.errstate(over="ignore"):  # The subtraction is the problem's own.
-                above_edge = np.minimum((x[here] - self.levels[k]) / self.unit, LARGEST)
-            rows[here] = self._within(k, kind, above_edge, by_phase)
-            if kind != "pdf":
-                rows[here] += self._others(k, kind, by_phase)
-        return rows / self.unit if kind == "pdf" else rows
+        rows = self._zeros(len(x), by_phase)
+        for k in np.unique(layer_of_x).tolist():
+            rows[layer_of_x == k] = self._curve_in(k, kind, x[layer_of_x == k], by_phase)
+        return rows
 
     def moments(self, order: int, centre: float) -> tuple[Array, Array]:
         """Return the mean of |level - centre|**order from above an edge, and from below it.
@@ -112,14 +109,27 @@ class Solution:
             sides[0] += self.form.moment(order, distances[-1])
         return sides[0], sides[1]
 
-    def _within(self, k: int, kind: Kind, x: Array, by_phase: bool) -> Any:
+    def _curve_in(self, k: int, kind: Kind, x: Array, by_phase: bool) -> Array:
+        """Return the curve at levels that all lie in layer k."""
+        with np.errstate(over="ignore"):  # The subtraction is the problem's own.
+            above_edge = np.minimum((x - self.levels[k]) / self.unit, LARGEST)
+        rows = self._within(k, kind, above_edge, by_phase)
+        if kind == "pdf":
+            return rows / self.unit
+        rows += self._others(k, kind, by_phase)
+        return rows
+
+    def _zeros(self, count: int, by_phase: bool) -> Array:
+        return np.zeros((count, self.masses.shape[1] if by_phase else 1), like=self.masses)
+
+    def _within(self, k: int, kind: Kind, x: Array, by_phase: bool) -> Array:
         """Return what layer k alone adds to a curve, at these heights above its bottom."""
         if self.form and k == len(self.entering):
             return self.form.curve(kind, x, by_phase)
         if not self.entering[k].any() or kind == "cdf" and not x.any():
-            return 0.0
+            return self._zeros(len(x), by_phase)
         if kind == "sf" and not by_phase and not x.any():
-            return self.inside[k]
+            return self._zeros(len(x), by_phase) + self.inside[k]
         layer, ladder = self._ladder(k)
         density = layer.density(ladder.flux(self.entering[k], x, PARTS[kind]))
         return density if by_phase else row_sums(density)[:, None]

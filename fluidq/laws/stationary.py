@@ -17,7 +17,7 @@ from fluidq.mmatrix import wide
 from fluidq.mmatrix.wide import PROMISED
 from fluidq.process import noise
 from fluidq.process.model import Model
-from fluidq.storage import State, locked
+from fluidq.storage import State
 from fluidq.summary import drift_cost
 
 
@@ -149,7 +149,7 @@ class StationaryLaw(Law):
         return {**super()._state(), **kept}
 
     def _restore(self, state: State) -> None:
-        vars(self).update({name: locked(state[name]) for name in self.STORED})
+        super()._restore(state)
         self._stored = {name: value for name, value in state.items() if name != "format"}
         self._digits_lost = state["digits_lost"]
 

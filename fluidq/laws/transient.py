@@ -15,7 +15,6 @@ from fluidq.laws.law import Law
 from fluidq.laws.unbounded import Kind
 from fluidq.mmatrix import wide
 from fluidq.mmatrix.wide import PROMISED
-from fluidq.storage import State, locked
 
 
 class TransientLaw(Law):
@@ -116,11 +115,8 @@ class TransientLaw(Law):
         k = np.arange(count)
         # For each cell, N + 1 times its mean. It cancels only in the wedge that holds the centre.
         middle = low * (count - k) + high * (k + 1)
-        on_fronts, before, now = (
-            wide.widen(np.ones(len(offsets))),
-            np.zeros(1),
-            np.ones(middle.shape),
-        )
+        on_fronts = wide.widen(np.ones(len(offsets)))
+        before, now = np.zeros(1), np.ones(middle.shape)
         for r in range(order):
             # A Beta law's moments, by parts. What is subtracted cancels by a factor of r at most.
             step = (middle + r * (low + high)) * now - r * low * high * before
@@ -132,9 +128,6 @@ class TransientLaw(Law):
         # About the rounded mean next to nothing cancels, unless a front has nearly all the mass.
         masses = self.masses.sum(1)
         return float(self._edges[masses.argmax()]) if masses.max() > 0.5 else self.mean()
-
-    def _restore(self, state: State) -> None:
-        vars(self).update({name: locked(state[name]) for name in self.STORED})
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         facts = {"mean": f"{self.mean():.6g}", "standard deviation": f"{self.std():.6g}"}

@@ -7,12 +7,11 @@ from typing import Any, Literal
 import numpy as np
 
 from fluidq.arrays import Array, Progress, block, row_sums
-from fluidq.errors import RangeError
 from fluidq.mmatrix import graph, gth, perron, wide
-from fluidq.mmatrix.balance import balance
 from fluidq.mmatrix.exponential import Exponential
 from fluidq.process.regime import Regime
 from fluidq.slabs import doubling
+from fluidq.slabs.edges import floor_masses
 from fluidq.slabs.layer import Layer
 from fluidq.slabs.returns import closing_matrix, crossing_rates
 from fluidq.slabs.slab import earned
@@ -109,11 +108,7 @@ def general_form(layer: Layer, regime: Regime, psi: Array, source: Array) -> For
     v, least = layer.flux(regime.xi)[:p], 0 if isinstance(psi, wide.Wide) else 1e-250
     if p and len(regime.classes) == 1 and (v > least * v.max()).all():
         # The masses that there would be, if the edge were a floor with the layer's own generator.
-        W = layer.T[p:, p:] + layer.T[p:, :p] @ psi
-        classes = graph.closed_classes(W > 0)
-        if len(classes) > 1:
-            raise RangeError
-        v, w, _ = _triplet_from_xi(layer, regime, balance(W, classes[0]))
+        v, w, _ = _triplet_from_xi(layer, regime, floor_masses(layer, psi))
     else:
         # Some up phase is transient, or too rare for a double, so ξ gives no triplet. But the
         # expected times in the up phases until return, (-K)⁻¹ C₊⁻¹, give one for any w.

@@ -12,7 +12,7 @@ from operator import mul
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from fluidq.arrays import EPS, Array, ones
+from fluidq.arrays import EPS, Array, ones, product_for
 from fluidq.errors import RangeError
 from fluidq.mmatrix import wide
 
@@ -80,26 +80,29 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
         return
     a, b = slice(len(w) // 2), slice(len(w) // 2, None)
     _invert(N[a, a], v[a], w[a] + N[a, b] @ v[b], out[a, a])
-    left, right = N[b, a] @ out[a, a], out[a, a] @ N[a, b]
-    complement = left @ N[a, b]
+    times = product_for(N[a, b])
+    left, right = times(N[b, a], out[a, a]), times(out[a, a], N[a, b])
+    complement = times(left, N[a, b])
     complement += N[b, b]
     _invert(complement, v[b], w[b] + left @ w[a], out[b, b])
-    np.matmul(right, out[b, b], out=out[a, b])
-    np.matmul(out[b, b], left, out=out[b, a])
-    out[a, a] += out[a, b] @ left
+    out[a, b] = times(right, out[b, b])
+    out[b, a] = times(out[b, b], left)
+    out[a, a] += times(out[a, b], left)
 
 
 def _invert_by_hand(N: Array, v: Array, w: Array, out: Array) -> bool:
     """Sweep the pivots in Python's own numbers. The swept rows and columns hold the inverse."""
-    rows, weights, exits = N.tolist(), v.tolist(), w.tolist()
+    rows, weights, exits, columns = N.tolist(), v.tolist(), w.tolist(), range(len(w))
     for k, row in enumerate(rows):
         pivot = (exits[k] + sum(map(mul, row[k + 1 :], weights[k + 1 :]))) / weights[k]
         row[k] = 1.0
-        row[:] = [entry / pivot for entry in row]
+        for j in columns:
+            row[j] /= pivot
         for i, other in enumerate(rows):
             if i != k:
                 share, other[k] = other[k], 0.0
-                other[:] = [a + share * b for a, b in zip(other, row, strict=True)]
+                for j in columns:
+                    other[j] += share * row[j]
                 exits[i] += share * (exits[k] / pivot)
     out[...] = rows
     return math.isfinite(sum(map(sum, rows)))

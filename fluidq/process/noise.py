@@ -39,9 +39,9 @@ class Halves(Regime):
 
 def split(model: Model, may_mirror: bool = True) -> Model:
     """Return a model without noise that has the same stationary law."""
-    noisy = np.flatnonzero(model.regimes[0].noisy)
-    if not len(noisy):
+    if not model.regimes[0].has_noise:
         return model
+    noisy = np.flatnonzero(model.regimes[0].noisy)
     # A row for each layer, and a column for each noisy phase.
     c = np.array([regime.rates[noisy] for regime in model.regimes])
     q = np.array([abs(regime.generator.diagonal()[noisy]) for regime in model.regimes])

@@ -19,6 +19,11 @@ class Drift(NamedTuple):
     sign: int  # 0 if rounding in ξ could account for all of it.
     kappa: float  # ξ |c| over |ξ c|: how much the sum cancels.
 
+    @property
+    def verdict(self) -> str:
+        """What this drift makes of an unbounded buffer."""
+        return {-1: "stable", 0: "balanced", 1: "unstable"}[self.sign]
+
 
 @dataclass(frozen=True, eq=False)
 class Regime:
@@ -61,6 +66,11 @@ class Regime:
     def noisy(self) -> Mask:
         """The phases that have noise."""
         return np.zeros(len(self.rates), bool) if self.variances is None else self.variances > 0
+
+    @property
+    def has_noise(self) -> bool:
+        """Whether any phase has noise."""
+        return self.variances is not None and bool(self.noisy.any())
 
     @cached_property
     def still(self) -> bool:

@@ -30,10 +30,8 @@ def moves(
         if inside:
             jumps, heading = regimes[k].generator > 0, np.sign(regimes[k].rates).astype(int)
         elif k != absorbing:
-            jumps, heading = (
-                (on_edges[k] > 0) & (headings[k] == 0)[:, None],
-                headings[k].astype(int),
-            )
+            heading = headings[k].astype(int)
+            jumps = (on_edges[k] > 0) & (heading == 0)[:, None]
         else:
             continue
         (i, j), going = jumps.nonzero(), np.flatnonzero(heading * (place + heading < places))

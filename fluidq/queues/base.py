@@ -17,7 +17,7 @@ from fluidq.process.regime import Regime
 from fluidq.queues import simulation, sizing
 from fluidq.queues.condition import Nudge, measure_condition
 from fluidq.slabs.hitting import mean_hitting_time
-from fluidq.storage import State, Stored, locked
+from fluidq.storage import Stored
 from fluidq.summary import Summarised
 
 
@@ -29,6 +29,8 @@ class Queue(Summarised, Stored):
     buffer: float | None
     variances: Array | None = None
     inflow: Array | None = None
+
+    READ_ONLY = True
 
     def with_buffer(self, buffer: float | None) -> Self:
         """Return the same queue with another buffer, or with an unbounded one for None."""
@@ -161,9 +163,6 @@ class Queue(Summarised, Stored):
     def _nudged(self, nudge: Nudge) -> Self:
         raise NotImplementedError
 
-    def _restore(self, state: State) -> None:
-        super()._restore({name: locked(value) for name, value in state.items()})
-
     def _replaced(self, **changes: Any) -> Self:
         queue = object.__new__(type(self))
         queue._restore(self._state() | changes)
@@ -172,7 +171,7 @@ class Queue(Summarised, Stored):
     def _needs(self, what: str, **needs: bool) -> None:
         """Refuse a question that needs the queue to be quiet, unbounded or plain at zero."""
         for need, fails, cause, way_out in (
-            ("quiet", self._regimes[0].noisy.any(), "noise", "Leave out variances=, or simulate."),
+            ("quiet", self._regimes[0].has_noise, "noise", "Leave out variances=, or simulate."),
             ("unbounded", self.buffer is not None, "a finite buffer", _WITHOUT_BUFFER),
             ("plain", self._model.boundaries[0] is not None, "a boundary generator", _SIMULATE),
         ):

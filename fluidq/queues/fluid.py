@@ -342,7 +342,7 @@ class FluidQueue(Queue):
     def _stable_model(self) -> Model:
         if not self._regime.still:
             return super()._stable_model()
-        if (self.rates > 0).any() or self._regime.noisy.any():
+        if (self.rates > 0).any() or self._regime.has_noise:
             raise UnstableQueueError(
                 "The queue is exactly balanced: its mean drift is 0, since every recurrent "
                 "phase has rate zero. The level stays wherever the transient phases leave it."
@@ -365,10 +365,8 @@ class FluidQueue(Queue):
 
     def _exits(self, what: str, level: float, start: Any) -> Array:
         self._needs(what, quiet=True)
-        level, starts = (
-            self._level(inputs.number(level, "level"), "level"),
-            self._levels(start, "start"),
-        )
+        level = self._level(inputs.number(level, "level"), "level")
+        starts = self._levels(start, "start")
         if starts.max(initial=0) > level:
             raise ModelError(
                 f"start must be between 0 and the level {level:g}, not {starts.max():g}."
@@ -408,7 +406,7 @@ class FluidQueue(Queue):
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         signs = (self.rates > 0).sum(), (self.rates < 0).sum(), (self.rates == 0).sum()
-        verdict = {-1: "stable", 0: "balanced", 1: "unstable"}[self._regime.worst.sign]
+        verdict = self._regime.worst.verdict
         facts = {
             "phases": "{} up, {} down, {} of rate zero".format(*signs),
             **self._shared_facts(),

@@ -19,7 +19,7 @@ from fluidq.queues.condition import Nudge
 
 def _unsupported(what: str) -> Callable[..., NoReturn]:
     def refuse(queue: "LayeredQueue", *_: Any, **__: Any) -> NoReturn:
-        cause = "layers and thresholds" + ", nor with noise" * bool(queue._regimes[0].noisy.any())
+        cause = "layers and thresholds" + ", nor with noise" * queue._regimes[0].has_noise
         raise ModelError(
             f"{what} is not supported with {cause}. A LayeredQueue has stationary, "
             "smallest_buffer, mean_hitting_time, condition and simulate."
@@ -112,11 +112,7 @@ class LayeredQueue(Queue):
         boundaries = _boundaries(boundary, [0.0, *thresholds.tolist(), buffer], names, labels)
         vars(self).update(rates=read_only(np.array(rates)), thresholds=thresholds, names=names)
         vars(self).update(buffer=buffer, variances=variances, boundaries=boundaries)
-        _ = (
-            noise.split(self._model).long_run
-            if self.variances is not None
-            else self._model.long_run
-        )
+        _ = noise.split(self._model).long_run  # This refuses several closed classes.
 
     @property
     def boundary(self) -> dict[float, Array]:
@@ -176,9 +172,7 @@ class LayeredQueue(Queue):
             ),
         }
         if self.buffer is None:
-            facts["top layer"] = {-1: "stable", 0: "balanced", 1: "unstable"}[
-                self._regimes[-1].worst.sign
-            ]
+            facts["top layer"] = self._regimes[-1].worst.verdict
         if self.boundary:
             facts["own generator at"] = some([f"{level:.6g}" for level in self.boundary])
         counts = (

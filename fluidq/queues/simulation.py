@@ -85,7 +85,7 @@ def simulate(
     first = model.regimes[min(bisect_right(model.levels, level), len(model.regimes)) - 1]
     xi = wide.plain(first.xi) / len(first.classes)
     paces = [_jumps_per_time(regime) for regime in model.regimes]
-    step = (step or _grid_step(model, duration, max(paces))) if noisy.any() else None
+    step = (step or _grid_step(model, duration, max(paces))) if first.has_noise else None
     if duration * (min(paces) + (1 / step if step else 0)) > MAX_EVENTS:
         raise _too_long(duration, step)
     if phase is None:
@@ -111,13 +111,8 @@ class _Walker:
     """The state of a path. Each move draws the wait afresh, which is exact: it has no memory."""
 
     def __init__(self, model: Model, random: np.random.Generator, level: float, phase: int) -> None:
-        self.model, self.random, self.level, self.phase, self.lost = (
-            model,
-            random,
-            level,
-            phase,
-            0.0,
-        )
+        self.model, self.random = model, random
+        self.level, self.phase, self.lost = level, phase, 0.0
         self.walls = [*model.levels, math.inf]
         self.rates = [regime.rates.tolist() for regime in model.regimes]
         self.variances = [np.asarray(regime.variances).tolist() for regime in model.regimes]

@@ -102,14 +102,15 @@ def certain_return(slabs: Iterator[Slab], max_steps: int = MAX_STEPS) -> tuple[A
     those rows agree, Ψ is G + (E 1) q for any mixture q, however slowly E itself dies out.
     """
     for step, slab in enumerate(islice(slabs, max_steps + 1)):
-        missing, through = row_sums(slab.E), row_sums(slab.F)
+        E, F = slab.E, slab.F
         # These differences only bound the error. One entry is tried first, to save time.
-        first, last = (slab.F[i, 0] / max(through[i], UNDERFLOW) for i in (0, -1))
-        if missing[0] * abs(first - last) > EPS:
+        first, last = [row[0] / max(sum(row), UNDERFLOW) for row in (F[0].tolist(), F[-1].tolist())]
+        if sum(E[0].tolist()) * abs(first - last) > EPS:
             continue
-        exits = slab.F / np.maximum(through, UNDERFLOW)[:, None]
-        doubt = missing[:, None] * (exits.max(0) - exits.min(0))
-        psi = slab.G + missing[:, None] * (slab.F.sum(0) / max(through.sum(), UNDERFLOW))
+        missing, through = row_sums(E)[:, None], row_sums(F)
+        exits = F / np.maximum(through, UNDERFLOW)[:, None]
+        doubt = missing * (exits.max(0) - exits.min(0))
+        psi = slab.G + missing * (F.sum(0) / max(through.sum(), UNDERFLOW))
         if (doubt <= EPS * psi + UNDERFLOW).all():
             return psi, slab, step
     raise _no_convergence(max_steps)

@@ -59,6 +59,8 @@ class Edges:
     def weights(self, more: float = 0.0) -> Array:
         """Return the chain's stationary vector, by edge and phase. It may be Wide."""
         states = self.states[::2]
+        if self.model.uniform and self.psi is not None:
+            return self._weights_on_a_plain_floor(self.psi, more)
         if len(self.layers) == 1:
             return self._weights_of_one_layer(states, more)
         chain = self.chain(more)
@@ -66,6 +68,16 @@ class Edges:
         members = np.zeros(states.shape, bool)
         members.flat[_only(classes)] = True
         return chain.stationary(members)
+
+    def _weights_on_a_plain_floor(self, psi: Array, more: float) -> Array:
+        """The down phases' masses give the fluxes upwards, and the masses of the zero phases."""
+        (layer,) = self.layers
+        masses, p = floor_masses(layer, psi, more), layer.ups
+        onward = masses @ wide.fit(np.concatenate([layer.T[p:, :p], layer.idle[p:]], axis=1))
+        weights = np.zeros((1, layer.size), like=onward)
+        row = weights[0]
+        row[layer.down], row[layer.up], row[layer.zero] = masses, onward[:p], onward[p:]
+        return weights
 
     def _weights_of_one_layer(self, states: Mask, more: float) -> Array:
         """Here each path that leaves an edge comes to rest on one, so only those states count."""
@@ -84,12 +96,23 @@ class Edges:
         arrive = np.zeros((len(starts), *states.shape), like=P)
         arrive[:, end_edge, ends] = P + more
         chain = jumps[:, phase] * (edge[:, None] == edge) + release @ arrive[:, edge, phase]
-        chain += min(more, wide.UNDERFLOW)  # That product may have underflowed too.
-        masses = balance(chain, _only(graph.closed_classes(chain > 0)))
+        masses = _stationary(chain, more)
         fluxes = masses @ wide.fit(release)
         weights = np.zeros(states.shape, like=fluxes)
         weights[edge, phase], weights[start_edge, starts] = masses, fluxes
         return weights
+
+
+def floor_masses(layer: Layer, psi: Array, more: float = 0.0) -> Array:
+    """Return the stationary vector of W = T₋₋ + T₋₊ Ψ: the masses on a floor, up to a factor."""
+    p = layer.ups
+    return _stationary(layer.T[p:, p:] + layer.T[p:, :p] @ (psi + more if more else psi), more)
+
+
+def _stationary(chain: Array, more: float) -> Array:
+    if more:  # The products that made the chain may have underflowed too.
+        chain += min(more, wide.UNDERFLOW)
+    return balance(chain, _only(graph.closed_classes(chain > 0)))
 
 
 def _only(classes: list[Indices]) -> Indices:

@@ -83,10 +83,8 @@ def make_layer(
     idle = np.zeros((len(moving), len(zero)), like=T)
     resume = idle.T
     if idle.size:
-        enter, leave = (
-            block(generator, moving, zero) * scale,
-            block(generator, zero, moving) * scale,
-        )
+        enter = block(generator, moving, zero) * scale
+        leave = block(generator, zero, moving) * scale
         within = block(generator, zero, zero) * scale
         stay = gth.inverse_in_any_range(within, row_sums(leave) + ending[zero])
         idle, resume = wide.like(T, enter @ stay), wide.like(T, stay @ leave)

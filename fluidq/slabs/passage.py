@@ -18,11 +18,8 @@ def exit_probabilities(regime: Regime, level: float, starts: Array) -> Array:
 
     `level` may be infinite. Neither result is found as one minus the other.
     """
-    layer, shape, starts = (
-        whole_layer(regime),
-        (2, *starts.shape, len(regime.rates)),
-        starts.ravel(),
-    )
+    layer = whole_layer(regime)
+    shape, starts = (2, *starts.shape, layer.size), starts.ravel()
     exits, p = np.zeros((2, len(starts), layer.size)), layer.ups
     exits[0, starts == level] = 1
     if not len(layer.T):

@@ -47,6 +47,7 @@ class FirstReturn(Summarised, Stored):
     """
 
     STORED = ("psi", "steps", "alpha", "beta")
+    READ_ONLY = True
 
     def __init__(
         self,
@@ -136,7 +137,6 @@ class FirstReturn(Summarised, Stored):
 
     def _restore(self, state: State) -> None:
         super()._restore(state)
-        read_only(self.psi)
         self._layer, self._flux = Layer(**state["layer"]), state["flux"]
         self._slab, self._max_steps = Slab(state["slab"], len(self.psi)), state["max_steps"]
 
