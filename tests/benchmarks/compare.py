@@ -156,10 +156,10 @@ def calls():
     ratio(name, lambda: pickle.loads(stored).loss_rate, solving(finite), 0.1, 3)
 
     dense = models.random_dense(1001)
-    for on_rate, capacity, most in (0.01, 20.5, 2.5), (0.5, 400.5, None):
+    for on_rate, capacity in (0.01, 20.5), (0.5, 400.5):
         many = on_off_sources(1000, on_rate, 1, 1, capacity)
         name = f"Law and summary for 1,000 sources into {capacity}, over a dense model's"
-        ratio(name, *(lambda queue=queue: repr(solving(queue)()) for queue in (many, dense)), most)
+        ratio(name, *(lambda queue=queue: repr(solving(queue)()) for queue in (many, dense)), 2.5)
 
     source = models.random_dense(68)
     outflow = np.random.default_rng(0).uniform(2, 3, 68)

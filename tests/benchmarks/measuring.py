@@ -76,4 +76,4 @@ def side_by_side(work, n, ours, theirs, want, least=0, lighter=False):
 
 def ratio(name, first, second, most, digits=2):
     a, b = best_times(first, second)
-    row(name, f"{a / b:.{digits}f}", f"{most:g}, {target(a <= most * b, name)}" if most else "")
+    row(name, f"{a / b:.{digits}f}", f"{most:g}, {target(a <= most * b, name)}")

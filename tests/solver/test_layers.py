@@ -15,7 +15,14 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from measures import batch_estimate, error, seeded, stiff_models
 
-from fluidq import FluidQueue, LayeredQueue, ModelError, UnstableQueueError, superpose
+from fluidq import (
+    ConvergenceError,
+    FluidQueue,
+    LayeredQueue,
+    ModelError,
+    UnstableQueueError,
+    superpose,
+)
 from fluidqbook import models
 
 BASE = 3e-14
@@ -211,6 +218,20 @@ def test_reflected_brownian_motion(drift):
     if drift < 0:
         assert error(queue.stationary().sf(x / -drift), np.exp(-x)) < 100 * BASE
         assert error(queue.smallest_buffer(-drift * 1e-20), math.log(1e20) / -drift) < BASE
+
+
+def test_noise_that_is_far_fainter_in_some_layers_is_counted_or_refused():
+    def trap(faint):
+        """From 1 up, the drift points at 2 from both sides, so there the density is 1 / σ²."""
+        return LayeredQueue(
+            [[0]], [[0], [1], [-1]], [1, 2], buffer=3, variances=[[1], *[[faint]] * 2]
+        )
+
+    law = trap(1e-9).stationary()
+    assert error([law.pdf(2), law.sf(2)], [1e9, 0.5]) < BASE
+    assert "9.8 of 16" in repr(law)
+    with pytest.raises(ConvergenceError, match="noise of phase '0' differs so much"):
+        trap(1e-15)
 
 
 def test_ruin_with_noise_solves_its_differential_equation():

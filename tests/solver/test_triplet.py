@@ -93,16 +93,16 @@ def test_what_is_not_a_triplet(arguments, message):
         Triplet(*arguments)
 
 
-@pytest.mark.parametrize("size", [30, 150])
+@pytest.mark.parametrize("size, up", [(7, 1e-60), (30, 1e-9), (150, 1e-9), (600, 0.25)])
 @pytest.mark.parametrize("shuffle", ["none", "reversed", "random"])
-def test_birth_and_death_down_to_and_past_the_smallest_double(size, shuffle):
+def test_birth_and_death_down_to_and_past_the_smallest_double(size, up, shuffle):
     order = {
         "none": np.arange(size),
         "reversed": np.arange(size)[::-1],
         "random": np.random.default_rng(0).permutation(size),
     }[shuffle]
-    jumps = 1e-9 * np.eye(size, k=1) + np.eye(size, k=-1)
-    want = 1e-9 ** np.arange(size) * (1 - 1e-9)
+    jumps = up * np.eye(size, k=1) + np.eye(size, k=-1)
+    want = up ** np.arange(size) * (1 - up)
     assert error(stationary_vector(jumps[order][:, order]), want[order]) < 1e-14
 
 
