@@ -73,10 +73,7 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
             raise ZeroDivisionError
         out[0, 0] = v[0] / w[0]
         return
-    shortcut = _invert_in_doubles if isinstance(out, wide.Wide) else _invert_by_lapack
-    if len(w) <= TINY and shortcut is _invert_by_lapack:
-        shortcut = _invert_by_hand
-    if len(w) <= LEAF and shortcut(N, v, w, out):
+    if len(w) <= LEAF and _invert_leaf(N, v, w, out):
         return
     a, b = slice(len(w) // 2), slice(len(w) // 2, None)
     _invert(N[a, a], v[a], w[a] + N[a, b] @ v[b], out[a, a])
@@ -90,8 +87,29 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
     out[a, a] += times(out[a, b], left)
 
 
+def _invert_leaf(N: Array, v: Array, w: Array, out: Array) -> bool:
+    """Try the quickest way for a small block, and tell whether it could be trusted."""
+    if isinstance(out, wide.Wide):
+        return _invert_in_doubles(N, v, w, out) or _invert_by_sweeps(N, v, w, out)
+    return (_invert_by_hand if len(w) <= TINY else _invert_by_lapack)(N, v, w, out)
+
+
+def _invert_by_sweeps(N: Array, v: Array, w: Array, out: Array) -> bool:
+    """Sweep one pivot at a time. The swept rows and columns hold the inverse so far."""
+    table, weights = wide.widen(np.column_stack([N, w])), wide.widen(np.concatenate([v, [1]]))
+    for k in range(len(w)):
+        pivot = np.vecdot(table[k, k + 1 :], weights[k + 1 :]) / weights[k]
+        table[k, k] = 1
+        row, shares = table[k] / pivot, table[:, k].copy()
+        table[:, k] = 0
+        table = table + shares[:, None] * row
+        table[k] = row
+    out[...] = table[:, :-1]
+    return True
+
+
 def _invert_by_hand(N: Array, v: Array, w: Array, out: Array) -> bool:
-    """Sweep the pivots in Python's own numbers. The swept rows and columns hold the inverse."""
+    """Make the same sweeps in Python's own numbers."""
     rows, weights, exits, columns = N.tolist(), v.tolist(), w.tolist(), range(len(w))
     for k, row in enumerate(rows):
         pivot = (exits[k] + sum(map(mul, row[k + 1 :], weights[k + 1 :]))) / weights[k]

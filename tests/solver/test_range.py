@@ -12,7 +12,7 @@ from scipy.special import gammaincc
 
 import fluidq
 from fluidq import ConvergenceError, FluidQueue, Triplet, on_off_sources
-from fluidq.mmatrix import wide
+from fluidq.mmatrix import gth, wide
 from fluidq.mmatrix.exponential import Exponential
 from fluidq.slabs import heights, slab
 from fluidqbook import models
@@ -174,6 +174,21 @@ def test_wide_products_are_right_in_every_entry(seed, spread):
     present = term_by_term > 0
     assert ((a @ b > 0) == present).all()
     assert error(wide.plain((a @ b)[present] / term_by_term[present]), [1] * present.sum()) < 2e-15
+
+
+@seeded
+@given(st.integers(0, 2**32), st.integers(2, 9))
+def test_wide_inverses_are_right_in_every_entry(seed, size):
+    random = np.random.default_rng(seed)
+    N, w, v = (
+        wide.widen(random.uniform(1, 2, shape), random.integers(-5000, 5000, shape))
+        for shape in ((size, size), size, size)
+    )
+    np.fill_diagonal(N, 0)
+    # A is D - N, with D v = w + N v. So its inverse X has D X = I + N X, and X w = v.
+    X, D = gth.inverse(N, w, v), (w + N @ v) / v
+    assert error(wide.plain(D[:, None] * X / (np.eye(size) + N @ X)), np.ones(N.shape)) < 1e-14
+    assert error(wide.plain(X @ w / v), np.ones(size)) < 1e-14
 
 
 @pytest.fixture
