@@ -12,7 +12,7 @@ from operator import mul
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from fluidq.arrays import EPS, Array, ones
+from fluidq.arrays import EPS, Array, ones, product_for
 from fluidq.errors import RangeError
 from fluidq.mmatrix import wide
 
@@ -73,33 +73,54 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
             raise ZeroDivisionError
         out[0, 0] = v[0] / w[0]
         return
-    shortcut = _invert_in_doubles if isinstance(out, wide.Wide) else _invert_by_lapack
-    if len(w) <= TINY and shortcut is _invert_by_lapack:
-        shortcut = _invert_by_hand
-    if len(w) <= LEAF and shortcut(N, v, w, out):
+    if len(w) <= LEAF and _invert_leaf(N, v, w, out):
         return
     a, b = slice(len(w) // 2), slice(len(w) // 2, None)
     _invert(N[a, a], v[a], w[a] + N[a, b] @ v[b], out[a, a])
-    left, right = N[b, a] @ out[a, a], out[a, a] @ N[a, b]
-    complement = left @ N[a, b]
+    times = product_for(N[a, b])
+    left, right = times(N[b, a], out[a, a]), times(out[a, a], N[a, b])
+    complement = times(left, N[a, b])
     complement += N[b, b]
     _invert(complement, v[b], w[b] + left @ w[a], out[b, b])
-    np.matmul(right, out[b, b], out=out[a, b])
-    np.matmul(out[b, b], left, out=out[b, a])
-    out[a, a] += out[a, b] @ left
+    out[a, b] = times(right, out[b, b])
+    out[b, a] = times(out[b, b], left)
+    out[a, a] += times(out[a, b], left)
+
+
+def _invert_leaf(N: Array, v: Array, w: Array, out: Array) -> bool:
+    """Try the quickest way for a small block, and tell whether it could be trusted."""
+    if isinstance(out, wide.Wide):
+        return _invert_in_doubles(N, v, w, out) or _invert_by_sweeps(N, v, w, out)
+    return (_invert_by_hand if len(w) <= TINY else _invert_by_lapack)(N, v, w, out)
+
+
+def _invert_by_sweeps(N: Array, v: Array, w: Array, out: Array) -> bool:
+    """Sweep one pivot at a time. The swept rows and columns hold the inverse so far."""
+    table, weights = wide.widen(np.column_stack([N, w])), wide.widen(np.concatenate([v, [1]]))
+    for k in range(len(w)):
+        pivot = np.vecdot(table[k, k + 1 :], weights[k + 1 :]) / weights[k]
+        table[k, k] = 1
+        row, shares = table[k] / pivot, table[:, k].copy()
+        table[:, k] = 0
+        table = table + shares[:, None] * row
+        table[k] = row
+    out[...] = table[:, :-1]
+    return True
 
 
 def _invert_by_hand(N: Array, v: Array, w: Array, out: Array) -> bool:
-    """Sweep the pivots in Python's own numbers. The swept rows and columns hold the inverse."""
-    rows, weights, exits = N.tolist(), v.tolist(), w.tolist()
+    """Make the same sweeps in Python's own numbers."""
+    rows, weights, exits, columns = N.tolist(), v.tolist(), w.tolist(), range(len(w))
     for k, row in enumerate(rows):
         pivot = (exits[k] + sum(map(mul, row[k + 1 :], weights[k + 1 :]))) / weights[k]
         row[k] = 1.0
-        row[:] = [entry / pivot for entry in row]
+        for j in columns:
+            row[j] /= pivot
         for i, other in enumerate(rows):
             if i != k:
                 share, other[k] = other[k], 0.0
-                other[:] = [a + share * b for a, b in zip(other, row, strict=True)]
+                for j in columns:
+                    other[j] += share * row[j]
                 exits[i] += share * (exits[k] / pivot)
     out[...] = rows
     return math.isfinite(sum(map(sum, rows)))
