@@ -73,7 +73,8 @@ def _export(options: argparse.Namespace) -> None:
 def _lab(options: argparse.Namespace) -> None:
     _require(*_TO_RUN, "jupyterlab")
     _export(options)
-    command = [sys.executable, "-P", "-m", "jupyterlab", "--ip=127.0.0.1"]
+    start = "import fluidqbook.site.quick_start; from jupyterlab.labapp import main; main()"
+    command = [sys.executable, "-P", "-c", start, "--ip=127.0.0.1"]
     command += ["--LabApp.default_url=/lab/tree/index.ipynb"]
     command += [f"--ServerApp.root_dir={options.folder.resolve()}"]
     if options.port is not None:

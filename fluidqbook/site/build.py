@@ -1,4 +1,8 @@
-"""Build the site: draw the frames, dress a copy of the sources, and run Jupyter Book on it."""
+"""Build the site: draw the frames, dress a copy of the sources, and run Jupyter Book on it.
+
+A site that is in the cache needs neither matplotlib nor Sphinx, which take seconds to import. So
+the modules that use them are imported by the functions that do the work.
+"""
 
 import re
 import shutil
@@ -7,12 +11,15 @@ import sys
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from fluidqbook.explorer import Explorer, find
 from fluidqbook.files import export, sources
 from fluidqbook.files.folder import Folder, write_atomically
 from fluidqbook.files.sources import CHAPTERS, BookError
-from fluidqbook.site import cache, frames, pages, references, repository
+from fluidqbook.site import cache, references, repository
+
+if TYPE_CHECKING:
+    from fluidqbook.explorer import Explorer
 
 _START = "import fluidqbook.site.quick_start; from jupyter_book.cli.main import main; main()"
 _JUPYTER_BOOK = [sys.executable, "-P", "-c", _START]
@@ -20,6 +27,8 @@ _JUPYTER_BOOK = [sys.executable, "-P", "-c", _START]
 
 def build(source: Path, target: Path) -> None:
     """Build the book in `source` into the folder `target`. Any warning is an error."""
+    from fluidqbook.site import frames, pages
+
     prose = pages.prose(source)
     if faults := list(references.faults(prose)):
         advice = "For a number in another work, write “their Theorem 3.1” or “their (3.2)”."
@@ -29,8 +38,11 @@ def build(source: Path, target: Path) -> None:
         raise BookError(f"The book did not build.\n{warnings}")
 
 
-def explorers_in(source: Path) -> list[Explorer]:
+def explorers_in(source: Path) -> list["Explorer"]:
     """The explorers that the notebooks in this folder show."""
+    from fluidqbook.explorer import find
+    from fluidqbook.site import pages
+
     notebooks = [path for path in sources.files(source) if path.suffix == ".ipynb"]
     names = [
         name for path in notebooks for name in pages.explorer_names(sources.read_notebook(path))
@@ -42,6 +54,8 @@ def assemble(
     source: Path, target: Path, known: Mapping[str, references.Target], drawn: Mapping[str, Path]
 ) -> str:
     """Write the site, given its labels and its frames. Return Jupyter Book's warnings, if any."""
+    from fluidqbook.site import pages
+
     extras = {repository.DOWNLOAD: export.archive(source)}
     with tempfile.TemporaryDirectory(prefix="fluidqbook-") as scratch:
         stage = Path(scratch).resolve() / "book"

@@ -5,13 +5,13 @@ import contextlib
 import functools
 import hashlib
 import importlib.metadata
+import importlib.util
 import os
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-import fluidq
 from fluidqbook.files import sources
 
 _LIBRARIES = (
@@ -36,7 +36,9 @@ def _root() -> Path:
 
 def code() -> list[Path]:
     """The source files of the solver and of this package."""
-    packages = (Path(fluidq.__file__).parent, sources.PACKAGE)
+    solver = importlib.util.find_spec("fluidq")  # Importing it would take a second.
+    assert solver and solver.origin
+    packages = (Path(solver.origin).parent, sources.PACKAGE)
     return [path for root in packages for path in sources.files(root) if path.suffix == ".py"]
 
 

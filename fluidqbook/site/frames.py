@@ -1,6 +1,7 @@
 """Draw every setting of the explorers ahead of time, on all cores."""
 
 import json
+import math
 import multiprocessing
 import os
 import re
@@ -19,6 +20,8 @@ from fluidqbook.site import cache
 TEXTS = "texts.json"
 
 _MAX_WORKERS = 8
+_JOBS_WORTH_A_WORKER = 8
+"""Starting a worker takes about as long as drawing this many frames."""
 Drawn = tuple[bytes, dict[str, Any]]
 
 
@@ -49,8 +52,9 @@ def draw(job: tuple[str, Setting]) -> Drawn:
     return encode(frame.picture, "webp"), about
 
 
-def _leave_interrupts_to_parent() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
+    import fluidqbook.site.quick_start  # noqa: F401
 
 
 def store(explorer: Explorer, drawn: Iterator[Drawn], folder: Path) -> None:
@@ -75,9 +79,9 @@ def render(explorers: Sequence[Explorer]) -> dict[str, Path]:
     # The workers inherit this. Their matrices are small, and BLAS threads would only compete.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     pool = ProcessPoolExecutor(
-        min(os.cpu_count() or 1, _MAX_WORKERS),
+        min(os.cpu_count() or 1, _MAX_WORKERS, math.ceil(len(jobs) / _JOBS_WORTH_A_WORKER)),
         multiprocessing.get_context("spawn"),
-        _leave_interrupts_to_parent,
+        _start_worker,
     )
     try:
         drawn = pool.map(draw, jobs)
