@@ -4,7 +4,6 @@ import contextlib
 import functools
 import json
 import os
-import re
 import secrets
 import shutil
 import socket
@@ -12,9 +11,11 @@ import subprocess
 import sys
 import threading
 import time
+import urllib.error
+import urllib.request
 from urllib.parse import quote
 
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import Error, sync_playwright
 
 from fluidqbook.site.server import Handler, Server
 
@@ -25,6 +26,16 @@ PATIENCE = 180
 
 MAX_WEIGHT = 3_000_000
 
+_THRIFTY = [
+    # With no graphics card, each frame of a sliding sidebar or a smooth scroll is costly.
+    "--force-prefers-reduced-motion",
+    "--disable-smooth-scrolling",
+    "--kiosk",  # No toolbar to paint.
+    # Tabs share a process, and with it the fonts and the compiled scripts.
+    "--renderer-process-limit=1",
+    "--disable-site-isolation-trials",
+]
+
 
 def find_chromium():
     names = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -34,15 +45,23 @@ def find_chromium():
 @contextlib.contextmanager
 def launch():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=find_chromium())
+        browser = playwright.chromium.launch(executable_path=find_chromium(), args=_THRIFTY)
         yield browser
         browser.close()
+
+
+class _Host(Handler):
+    """Lets the browser keep the scripts, styles and fonts from one page to the next."""
+
+    def send_header(self, keyword, value):
+        keeps = keyword == "Cache-Control" and "/_static/" in self.path
+        super().send_header(keyword, "max-age=3600" if keeps else value)
 
 
 @contextlib.contextmanager
 def hosting(folder):
     """Serve a site and yield its address, which is under a path, as on most web hosts."""
-    handler = functools.partial(Handler, directory=str(folder.parent))
+    handler = functools.partial(_Host, directory=str(folder.parent))
     with Server(("127.0.0.1", 0), handler) as server:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         try:
@@ -54,14 +73,23 @@ def hosting(folder):
 def offline_page(browser, home, problems, viewport=DESKTOP):
     """A page that can reach only the addresses under `home`, and notes any other in `problems`."""
 
-    def block(route):
-        problems.append(f"outside request: {route.request.url}")
-        route.abort()
+    def admit(event):
+        url, request = event["request"]["url"], {"requestId": event["requestId"]}
+        with contextlib.suppress(Error):  # The page may have dropped the request, or have closed.
+            if url.startswith(home):
+                session.send("Fetch.continueRequest", request)
+            else:
+                problems.append(f"outside request: {url}")
+                session.send("Fetch.failRequest", request | {"errorReason": "BlockedByClient"})
 
     page = browser.new_page()
     page.set_viewport_size(viewport)
+    page.emulate_media(reduced_motion="reduce")
     page.set_default_timeout(1000 * PATIENCE)
-    page.route(re.compile(f"^(?!{re.escape(home)})"), block)
+    # `page.route` would turn the cache off, and each font that comes late lays the page out anew.
+    session = page.context.new_cdp_session(page)
+    session.on("Fetch.requestPaused", admit)
+    session.send("Fetch.enable")
     return page
 
 
@@ -99,6 +127,12 @@ _TOO_WIDE = """() => [...document.querySelectorAll("article div.math.goes-on")].
 )"""
 
 
+# Sphinx puts the file's name where there is no alt text.
+_NO_ALT_TEXT = """() => [...document.querySelectorAll("article img:not(.second-panel)")]
+  .filter((img) => !img.alt.includes(" "))
+  .map((img) => `no alt text: ${img.getAttribute("src")}`)"""
+
+
 def resize(page, viewport):
     """Change the window's size, and wait until the page has followed."""
     page.set_viewport_size(viewport)
@@ -127,14 +161,12 @@ def page_problems(browser, home, name, *, controls=True):
     with contextlib.closing(page):
         open_typeset(page, f"{home}{name}.html")
         problems += raw_markup(page, "article.bd-article")
-        for picture in page.locator("article img:not(.second-panel)").all():
-            alt = picture.get_attribute("alt") or ""
-            if " " not in alt:  # Sphinx puts the file's name where there is no alt text.
-                problems.append(f"no alt text: {picture.get_attribute('src')}")
-        explorers = page.locator("figure.explorer").all()
+        problems += page.evaluate(_NO_ALT_TEXT)
+        # These are handles, since a locator searches the whole long page again at each use.
+        explorers = page.query_selector_all("figure.explorer")
         for figure in explorers if controls else []:
             problems += _dead_controls(page, figure)
-        if (weight := _weight(page)) > MAX_WEIGHT:
+        if (weight := _weight(page, home, problems)) > MAX_WEIGHT:
             problems.append(f"too heavy: {weight} bytes")
         problems += page.evaluate(_TOO_WIDE)
         resize(page, PHONE)
@@ -143,54 +175,78 @@ def page_problems(browser, home, name, *, controls=True):
     return problems, len(explorers)
 
 
+_PIXELS = """async (figure) => {
+  const img = figure.querySelector("img");
+  await img.decode();
+  const canvas = new OffscreenCanvas(img.naturalWidth, img.naturalHeight);
+  const pen = canvas.getContext("2d", { willReadFrequently: true });
+  pen.drawImage(img, 0, 0);
+  const { data } = pen.getImageData(0, 0, canvas.width, canvas.height);
+  return new Uint8Array(await crypto.subtle.digest("SHA-1", data)).join();
+}"""
+
+
 def _dead_controls(page, figure):
     """Work each control by keyboard, and name those that never change the picture's pixels."""
 
-    def pixels():
-        return figure.locator("img").first.evaluate(
-            """async (img) => {
-              await img.decode();
-              const canvas = document.createElement("canvas");
-              [canvas.width, canvas.height] = [img.naturalWidth, img.naturalHeight];
-              canvas.getContext("2d").drawImage(img, 0, 0);
-              return canvas.toDataURL();
-            }"""
-        )
+    def text(control, selector):
+        return control.evaluate("(e, part) => e.querySelector(part).textContent", selector)
 
-    for control in figure.locator(".explorer-control").all():
-        label = control.locator("> :first-child").text_content()
+    for control in figure.query_selector_all(".explorer-control"):
+        label = text(control, ":scope > :first-child")
         texts = json.loads(control.get_attribute("data-texts"))
-        slider = control.locator("input[type=range]")
-        before = pixels()
-        seen = {before}
-        if slider.count():
+        seen = {figure.evaluate(_PIXELS)}
+        if control.query_selector("input[type=range]"):
+            name = json.dumps(label, ensure_ascii=False)
+            slider = control.query_selector(f"role=slider[name={name}s]")
+            assert slider, f"The slider is not named by its label, {label}."
             start = slider.input_value()
-            for key, text in [("Home", texts[0]), ("End", texts[-1])]:
-                figure.get_by_role("slider", name=label, exact=True).press(key)
-                expect(control.locator("output")).to_have_text(text)
-                seen.add(pixels())
-            slider.fill(start)
+            for key, shown in [("Home", texts[0]), ("End", texts[-1])]:
+                _press(page, slider, key)
+                assert text(control, "output") == shown
+                seen.add(figure.evaluate(_PIXELS))
+            slider.evaluate(_PUT_BACK, start)
         else:
             for _ in texts:  # The arrow key goes round, and ends where it began.
-                control.locator("input:checked").press("ArrowRight")
-                seen.add(pixels())
+                _press(page, control.query_selector("input:checked"), "ArrowRight")
+                seen.add(figure.evaluate(_PIXELS))
         if len(seen) == 1:
             yield f"dead control: {label}"
 
 
-def _weight(page):
+_PUT_BACK = """(slider, value) => {
+  slider.value = value;
+  slider.dispatchEvent(new Event("input", { bubbles: true }));
+}"""
+
+
+def _press(page, element, key):
+    element.evaluate("(element) => element.focus({ preventScroll: true })")
+    page.keyboard.press(key)
+
+
+def _weight(page, home, problems):
     """The bytes of the page and of all its own pictures. Scripts and fonts are shared."""
-    return page.evaluate(
-        """async () => {
+    urls = page.evaluate(
+        """() => {
           const urls = [location.href];
           for (const img of document.querySelectorAll("article img")) urls.push(img.src);
           for (const { dataset } of document.querySelectorAll("figure.explorer"))
             JSON.parse(dataset.frames).forEach((_, n) => urls.push(`${dataset.url}/${n}.webp`));
-          let bytes = 0;
-          for (const url of new Set(urls)) bytes += (await (await fetch(url)).blob()).size;
-          return bytes;
+          return urls.map((url) => new URL(url, location).href);
         }"""
     )
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    total = 0
+    for url in set(urls):
+        if url.startswith(home):  # Any other has been reported as an outside request.
+            try:
+                with direct.open(url) as reply:
+                    total += len(reply.read())
+            except urllib.error.HTTPError as error:
+                error.close()
+                problems.append(f"missing: {url}")
+    return total
 
 
 def free_port():
@@ -214,10 +270,13 @@ class JupyterLab:
         (config / "labconfig").mkdir(parents=True)
         # Students have plain JupyterLab, and announcements would go out to the network.
         disabled = ["jupyterlab-myst", "@jupyterlab/apputils-extension:announcements"]
-        settings = {"disabledExtensions": dict.fromkeys(disabled, True)}
+        disabled.append("@jupyterlab/apputils-extension:splash")  # Its animation is costly.
+        settings = {"disabledExtensions": dict.fromkeys(disabled, True), "buildCheck": False}
         (config / "labconfig" / "page_config.json").write_text(json.dumps(settings))
         app = {"expose_app_in_browser": True, "extension_manager": "readonly"}
-        (config / "jupyter_lab_config.json").write_text(json.dumps({"LabApp": app}))
+        # Unless told not to, the server runs Node to search the machine for language servers.
+        options = {"LabApp": app, "LanguageServerManager": {"autodetect": False}}
+        (config / "jupyter_lab_config.json").write_text(json.dumps(options))
         folders = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTER_RUNTIME_DIR", "IPYTHONDIR")
         env = {**self.env, **dict.fromkeys(folders, str(config)), "JUPYTER_TOKEN": self.token}
         command = [sys.executable, "-m", "fluidqbook", "lab", str(self.folder), *self.arguments]
@@ -248,13 +307,18 @@ class JupyterLab:
         page.goto(f"{self.home}lab/workspaces/{space}/tree/{quote(name)}?token={self.token}")
         page.wait_for_function(
             """() => window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel
-                 ?.status === "idle" """
+                 ?.status === "idle" """,
+            polling=200,
         )
-        page.locator("#jupyterlab-splash").wait_for(state="detached")
+        page.evaluate("async () => { await jupyterapp.restored }")
         return page
 
     def run(self, name, height=4000):
         """The page of a notebook whose cells have all been run."""
         page = self.open(name, height)
-        page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")
+        run_all_cells(page)
         return page
+
+
+def run_all_cells(page):
+    page.evaluate("async () => { await jupyterapp.commands.execute('notebook:run-all-cells') }")

@@ -1,11 +1,14 @@
 """Fixtures for the book: a browser, JupyterLab, and a small book installed from a wheel."""
 
 import os
+from pathlib import Path
 
 import matplotlib
 import pytest
 from browsing import JupyterLab, find_chromium, launch
 from sample_book import Project
+
+from fluidqbook.files.folder import write_atomically
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -37,12 +40,29 @@ def jupyterlab(browser, tmp_path):
 
 
 @pytest.fixture(scope="session")
-def sample(tmp_path_factory):
-    """A clone of the project with a small book in it. Copy it before changing it."""
-    return Project.create(tmp_path_factory.mktemp("sample") / "a clone")
+def made_once(request, tmp_path_factory):
+    """Gives the project that another process of this run has finished, or else makes it."""
+    own = tmp_path_factory.getbasetemp()
+    shared = own.parent if hasattr(request.config, "workerinput") else own
+
+    def project(name, make):
+        note = shared / f"{name}.txt"
+        if note.exists():
+            return Project(Path(note.read_text(encoding="utf-8")))
+        made = make(tmp_path_factory.mktemp(name))
+        write_atomically(note, str(made.root).encode())
+        return made
+
+    return project
 
 
 @pytest.fixture(scope="session")
-def installed(sample, tmp_path_factory):
+def sample(made_once):
+    """A clone of the project with a small book in it. Copy it before changing it."""
+    return made_once("sample", lambda folder: Project.create(folder / "a clone"))
+
+
+@pytest.fixture(scope="session")
+def installed(sample, made_once):
     """The sample's wheel, unpacked read-only. Copy it before changing it."""
-    return sample.install(tmp_path_factory.mktemp("installed") / "site packages")
+    return made_once("installed", lambda folder: sample.install(folder / "site packages"))

@@ -1,7 +1,7 @@
 """The notebooks in plain JupyterLab, as `fluidqbook lab` opens them."""
 
 import pytest
-from browsing import PATIENCE, JupyterLab, raw_markup
+from browsing import PATIENCE, JupyterLab, raw_markup, run_all_cells
 from playwright.sync_api import expect
 
 expect.set_options(timeout=1000 * PATIENCE)
@@ -13,7 +13,7 @@ def sample_lab(browser, installed, tmp_path_factory):
         yield lab
 
 
-def test_sample_reads_well_before_it_is_run(sample_lab):
+def test_sample_reads_well_before_it_is_run_and_is_then_live_by_keyboard(sample_lab):
     page = sample_lab.open("index.ipynb")
     expect(page.locator(".jp-OutputArea img")).to_have_count(4)
     expect(page.locator("mjx-container[display]").first).to_be_visible()
@@ -23,12 +23,8 @@ def test_sample_reads_well_before_it_is_run(sample_lab):
     expect(secret).to_be_hidden()
     page.get_by_role("button", name="2 cells hidden").click()
     expect(secret).to_be_visible()
-    page.get_by_role("link", name="the errors").click()
-    expect(page.locator(".jp-MarkdownViewer")).to_contain_text("fluidq.errors.ModelError")
 
-
-def test_sample_is_live_by_keyboard(sample_lab):
-    page = sample_lab.run("index.ipynb")
+    run_all_cells(page)
     expect(page.get_by_role("button", name="A live button")).to_be_visible()
     live = page.locator(".fluidq-explorer")
     expect(live).to_contain_text("Busy <i>50%</i> of the time, for $1 or $2.")
@@ -39,6 +35,9 @@ def test_sample_is_live_by_keyboard(sample_lab):
     )
     live.get_by_role("slider").press("End")
     expect(live).to_contain_text("The queue is unstable")
+
+    page.get_by_role("link", name="the errors").click()
+    expect(page.locator(".jp-MarkdownViewer")).to_contain_text("fluidq.errors.ModelError")
 
 
 def test_a_slider_of_the_book_moves_its_picture(jupyterlab):
