@@ -20,7 +20,8 @@ window.addEventListener("load", async () => {
   await document.fonts.ready;
   const formulas = all(".equation > div.math");
   const outputs = all(".cell_output pre");
-  const blocks = [...formulas, ...outputs];
+  const inText = all("span.math");
+  const blocks = [...formulas, ...outputs, ...inText];
   const scrolling = [...blocks, ...all(".pst-scrollable-table-container")];
 
   // Equations that stand side by side, parted by \qquad, each get a box. On a phone the boxes wrap.
@@ -48,14 +49,14 @@ window.addEventListener("load", async () => {
     const beside = (room - (block.nextElementSibling?.offsetWidth ?? 0)) / width;
     return beside >= 0.85 ? beside : room / width; // Otherwise the number goes below.
   };
-  const scaleOfOutput = (block) => {
+  const scaleOfContent = (block) => {
+    if (block.scrollWidth <= block.clientWidth + 1) return 1;
     const padding = 2 * parseFloat(getComputedStyle(block).paddingLeft);
-    if (block.scrollWidth <= block.clientWidth) return 1;
     return (block.clientWidth - padding - 2) / (block.scrollWidth - padding);
   };
   const fontSize = (block, scale, smallest) => {
-    const size = parseFloat(getComputedStyle(block).fontSize);
-    return scale > 0 && scale < 1 ? `${Math.max(size * scale, smallest)}px` : "";
+    if (!(scale > 0 && scale < 1)) return "";
+    return `${Math.max(parseFloat(getComputedStyle(block).fontSize) * scale, smallest)}px`;
   };
   // What scrolls says so, and its right edge fades while there is more to scroll to.
   const fade = (block) => {
@@ -69,7 +70,8 @@ window.addEventListener("load", async () => {
     for (const block of blocks) block.style.fontSize = "";
     const sizes = [
       ...formulas.map((block) => fontSize(block, scaleOfFormula(block), SMALLEST_FORMULA)),
-      ...outputs.map((block) => fontSize(block, scaleOfOutput(block), SMALLEST_OUTPUT)),
+      ...outputs.map((block) => fontSize(block, scaleOfContent(block), SMALLEST_OUTPUT)),
+      ...inText.map((block) => fontSize(block, scaleOfContent(block), SMALLEST_FORMULA)),
     ];
     blocks.forEach((block, n) => (block.style.fontSize = sizes[n]));
     scrolling.forEach(fade);

@@ -8,7 +8,8 @@ from fluidqbook.problems.kit import Draw, Question, problem
 
 
 def _listed(values: np.ndarray) -> str:
-    return ",\\ ".join(f"{value:g}" for value in values)
+    # Each value is a formula of its own, so that the list can wrap on a narrow page.
+    return "$, $".join(f"{value:g}" for value in values)
 
 
 @problem("16.1")

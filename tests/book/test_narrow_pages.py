@@ -14,6 +14,7 @@ DISPLAYS = {
     "short": r"x = 1, \qquad y = 2",
     "long": " + ".join([SUM] * 3),
 }
+IN_TEXT = {"wide": " + ".join([SUM] * 2), "too-wide": " + ".join([SUM] * 4)}
 
 
 @pytest.fixture(scope="module")
@@ -31,6 +32,8 @@ def page(browser, tmp_path_factory):
     html += (
         r'<p>It is (<span class="math">\(x\)</span>), the <span class="math">\(n\)</span>-th one.'
     )
+    for name, formula in IN_TEXT.items():
+        html += rf'<p>So <span class="math" id="{name}">\({formula}\)</span> holds.'
     for name, formula in DISPLAYS.items():
         html += rf'<div class="equation" id="{name}"><div class="math">\[{formula}\]</div></div>'
     file = tmp_path_factory.mktemp("narrow") / "page.html"
@@ -52,6 +55,12 @@ def test_equations_side_by_side_wrap_only_where_they_must(page):
     resize(page, DESKTOP)
     assert not stacked("pair") and not stacked("short")
     assert page.locator(".scrolls").count() == 0
+
+
+def test_a_formula_within_a_sentence_shrinks_or_shows_that_it_goes_on(page):
+    resize(page, PHONE)
+    assert page.locator("#wide").evaluate("e => e.style.fontSize && e.scrollWidth <= e.clientWidth")
+    assert page.locator("span.math.goes-on").get_attribute("id") == "too-wide"
 
 
 def test_a_formula_keeps_its_brackets_and_its_ending(page):
