@@ -56,10 +56,10 @@ def bumps() -> Axes:
     """The densities of the four cells that a wedge has after four ticks."""
     _, ax = sketch.canvas((-0.16, 1.16), (-0.8, 4.3), height=2.3)
     a = np.linspace(0, 1, 101)
-    places = (0.17, 3.3), (0.33, 2.15), (0.67, 2.15), (0.83, 3.3)
+    places = (0.15, 3.4), (0.35, 2.1), (0.65, 2.1), (0.85, 3.4)
     for k, (place, colour) in enumerate(zip(places, palette.SERIES[1:], strict=True)):
         ax.plot(a, 4 * math.comb(3, k) * a**k * (1 - a) ** (3 - k), color=colour)
-        sketch.label(ax, *place, f"cell {k}", color=colour)
+        sketch.label(ax, *place, f"cell {k}")
     ax.plot([0, 0, 1, 1], [4.2, 0, 0, 4.2], color=palette.ZERO, linewidth=1)
     sketch.label(ax, 0, -0.5, "lower front")
     sketch.label(ax, 1, -0.5, "upper front")

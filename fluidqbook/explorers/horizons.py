@@ -36,7 +36,8 @@ def filling(figure: Figure, months: float, weather: str) -> str:
             axes.axvline(front, color=palette.ZERO, ls=":", lw=1)
         axes.set(xlabel="level x", ylabel=name, ylim=(0, None))
     right.set_ylim(0, 1.03)
-    left.legend(loc="upper right" if months > 1 else "best")
+    left.set_ylim(0, 1.25 * left.get_ylim()[1])  # Room for the legend.
+    left.legend(loc="upper right")
     right.legend(loc="lower right")
     moving = 1 + atoms[1:].argmax()
     return (
