@@ -15,15 +15,15 @@ def dam() -> Figure:
     queue = models.reservoir()
     T = queue.generator
     figure, axes = plt.subplots(figsize=(5.2, 2.6), layout="constrained")
-    blank(axes, (-1.9, 4.3), (-0.65, 2.25))
-    places = [0j, 1 + 1.7j, 2 + 0j, 3.8 + 0j]
+    blank(axes, (-1.7, 4.7), (-0.65, 2.25))
+    places = [0j, 1.35 + 1.7j, 2.7 + 0j, 4.25 + 0j]
     for place, name in zip(places, queue.names, strict=True):
         state(axes, place, name)
     for i, j in np.argwhere(T > 0):
         bend, aside = (0.15, 0.2) if T[j, i] > 0 else (0, -0.2)
         jump(axes, places[i], places[j], f"{T[i, j]:g}", bend=bend, aside=aside)
-    way_out(axes, -1.5)
-    jump(axes, places[0], -1.5, r"$\varepsilon$", aside=-0.2, colour=GREEN)
+    way_out(axes, -1.35)
+    jump(axes, places[0], -1.35, r"$\varepsilon$", aside=-0.2, colour=GREEN)
     return figure
 
 

@@ -89,7 +89,7 @@ def stationary_law() -> Figure:
     figure, axes = plt.subplots(figsize=(5.2, 3), layout="constrained")
     axes.plot(levels, law.pdf(levels), color=INK)
     axes.fill_between(beyond, law.pdf(beyond), color=GOLD, alpha=0.5, linewidth=0)
-    axes.plot(0, 0, "o", color=DOWN, markersize=14, clip_on=False, zorder=3)
+    axes.plot(0, 0, "o", color=DOWN, markersize=10, clip_on=False, zorder=3)
     _point(axes, "mass at zero", (0.05, 0.03), (0.2, 0.14))
     _point(axes, "density", (0.55, 0.4), (1.1, 0.54))
     _point(axes, "this area is the\ntail P(X > 1.5)", (2, 0.04), (2.5, 0.24))
@@ -131,7 +131,7 @@ def _net_input() -> tuple[NDArray, NDArray]:
 def _measure(axes: Axes, time: float, low: float, high: float, text: str) -> None:
     arrow = {"arrowstyle": "<->", "color": INK, "shrinkA": 0, "shrinkB": 0}
     axes.annotate("", (time, low), (time, high), arrowprops=arrow)
-    axes.text(time + 0.08, 0.65 * low + 0.35 * high, text, va="center", size=11)
+    axes.text(time + 0.08, 0.8 * low + 0.2 * high, text, va="center", size=11)
 
 
 def _point(axes: Axes, text: str, at: tuple[float, float], where: tuple[float, float]) -> None:
