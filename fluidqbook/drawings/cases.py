@@ -45,7 +45,7 @@ def exponents() -> Figure:
     line = -capacity * z
     figure, ax = plt.subplots(figsize=(5.4, 3.8), layout="constrained")
     ax.plot(z, line, color=palette.INK, ls="--")
-    sketch.label(ax, -10, 15.3, r"$-\gamma z$")
+    sketch.label(ax, -11, 16.8, r"$-\gamma z$")
     for k in range(count + 1):
         eigenvalue = k * lower + (count - k) * upper
         meets = count - k > capacity
