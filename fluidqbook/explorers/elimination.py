@@ -87,7 +87,7 @@ def _draw_table(axes: Axes, table: NDArray, step: int, gth: bool) -> None:
             text = "·"
         elif not gth and j == rows:
             text = ""
-        size = 11 if len(text) < 10 else 9
+        size = min(11, 96 / max(len(text), 1))  # Long numbers shrink to fit their cells.
         axes.text(j, i, text, ha="center", va="center", size=size, in_layout=False)
     axes.axvline(rows - 0.5, color=ZERO, linewidth=1)
     axes.set(xticks=[], yticks=[])
