@@ -362,9 +362,8 @@ class Law(Summarised, Stored, ABC):
     @cached_property
     def _typical(self) -> float:
         """The mean level, given that it is not zero."""
-        return float(
-            wide.plain(self._moment(1) / self._curve("sf", np.zeros(1), False, True)[0, 0])
-        )
+        above_zero = self._curve("sf", np.zeros(1), False, True)[0, 0]
+        return float(wide.plain(self._moment(1) / above_zero))
 
 
 def _rounded(value: Array, what: str) -> float:

@@ -56,6 +56,7 @@ class Solution:
     digits_lost: float = 0.0
 
     def __post_init__(self) -> None:
+        self._layer_count = len(self.entering) + (self.form is not None)
         self._ladders: dict[int, tuple[Layer, Ladder]] = {}
         self._totals: dict[tuple[int, bool], Array] = {}
 
@@ -78,10 +79,9 @@ class Solution:
 
     def curve(self, kind: Kind, x: Array, by_phase: bool) -> Array:
         """Return a row for each level x from zero to the top, where only the density is defined."""
-        count = len(self.entering) + (self.form is not None)
-        if count == 1:
+        if self._layer_count == 1:
             return self._curve_in(0, kind, x, by_phase)
-        layer_of_x = np.minimum(self.levels.searchsorted(x, "right"), count) - 1
+        layer_of_x = np.minimum(self.levels.searchsorted(x, "right"), self._layer_count) - 1
         rows = self._zeros(len(x), by_phase)
         for k in np.unique(layer_of_x).tolist():
             rows[layer_of_x == k] = self._curve_in(k, kind, x[layer_of_x == k], by_phase)
@@ -136,17 +136,21 @@ class Solution:
 
     def _others(self, k: int, kind: Kind, by_phase: bool) -> Array:
         """Return the chance of the edges and the whole layers that are below layer k, or above."""
-        edges, count = slice(k + 1) if kind == "cdf" else slice(k + 1, None), len(self.entering)
-        layers = range(k) if kind == "cdf" else range(k + 1, count + (self.form is not None))
-        total = self.masses[edges].sum(0 if by_phase else None)
-        if not by_phase:  # The solve has found the bounded layers' totals.
-            total = total + self.inside[slice(k) if kind == "cdf" else edges].sum()
-            layers = layers[-1:] if kind == "sf" and self.form else layers[:0]
-        for j in layers:
-            if (j, by_phase) not in self._totals:
-                self._totals[j, by_phase] = self._within(j, "sf", np.zeros(1), by_phase)
-            total = total + self._totals[j, by_phase]
+        edges = slice(k + 1) if kind == "cdf" else slice(k + 1, None)
+        layers = slice(k) if kind == "cdf" else slice(k + 1, None)
+        if by_phase:
+            within = (self._whole_layer(j, by_phase) for j in range(self._layer_count)[layers])
+            return sum(within, self.masses[edges].sum(0))
+        # The solve has found the totals of all the layers but an unbounded one.
+        total, last = self.masses[edges].sum() + self.inside[layers].sum(), self._layer_count - 1
+        if self.form and kind == "sf" and k < last:
+            return total + self._whole_layer(last, by_phase)
         return total
+
+    def _whole_layer(self, k: int, by_phase: bool) -> Array:
+        if (k, by_phase) not in self._totals:
+            self._totals[k, by_phase] = self._within(k, "sf", np.zeros(1), by_phase)
+        return self._totals[k, by_phase]
 
     def _ladder(self, k: int) -> tuple[Layer, Ladder]:
         """A ladder is some thirty times the size of its layer, so it is built on first use."""

@@ -71,6 +71,7 @@ class StationaryLaw(Law):
             return self._wide.curve(kind, x, by_phase)
         if not deep and doubt <= PROMISED:
             return rows
+        # At level zero a whole solution gives its own numbers, so there a zero is a true zero.
         unsure = (rows < doubt).any(1) & ((x > 0) | deep | (not self._solution.whole))
         if unsure.any():
             if ((x[unsure] > 0) & (x[unsure] < 1e-305 * self._solution.unit)).any():
@@ -98,13 +99,14 @@ class StationaryLaw(Law):
 
         above, below = self._trusted(lambda each: np.stack(each.moments(order, centre)), too_small)
         # An odd moment about a point inside the range may cancel. That is the problem's own.
-        return (above + (-1) ** order * below) * wide.widen(
-            1.0, order * math.log2(self._solution.unit)
-        )
+        unit_to_the_order = wide.widen(1.0, order * math.log2(self._solution.unit))
+        return (above + (-1) ** order * below) * unit_to_the_order
 
     def _trusted(
         self, ask: Callable[[Solution], Array], spoiled: Callable[[Array, float], Any]
     ) -> Any:
+        """Ask the solution in doubles, and the Wide one if its doubt has spoiled the answer."""
+
         def attempt(is_wide: bool) -> Array:
             values = ask(self._wide if is_wide else self._solution)
             if not is_wide and spoiled(values, self._solution.doubt):
@@ -126,6 +128,7 @@ class StationaryLaw(Law):
 
     @cached_property
     def _fluid(self) -> Model:
+        """The model with any noise split: the one that was solved, unless the law was stored."""
         return getattr(vars(self).get("_solution"), "model", None) or noise.split(self._model)
 
     # A law that was stored takes up its model and its solution only when it is asked for more.

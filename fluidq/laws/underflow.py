@@ -14,7 +14,8 @@ from fluidq.laws.solution import Solution
 from fluidq.mmatrix import wide
 from fluidq.mmatrix.wide import PROMISED, UNDERFLOW
 from fluidq.slabs.edges import Edges
-from fluidq.slabs.slab import earned
+from fluidq.slabs.layer import Layer
+from fluidq.slabs.slab import Slab, earned
 
 
 def assess(solution: Solution, edges: Edges, weights: Array, total: Array, reach: float) -> None:
@@ -22,32 +23,44 @@ def assess(solution: Solution, edges: Edges, weights: Array, total: Array, reach
 
     The `weights` were divided by `total`. `reach` is the height that an unbounded layer's Ψ took.
     """
-    form, layers, states = solution.form, edges.layers, edges.model.long_run[::2]
+    model, form = edges.model, solution.form
     if form and len(form.v):
         reach = max(reach, form.v.sum() / form.w.sum())
-    for slab in edges.slabs:
-        # Once no path crosses a slab, more height does no more harm.
-        times = earned(slab)[: slab.ups].max(initial=0), earned(slab)[slab.ups :].max(initial=0)
-        reach = max(reach, max(times) if slab.E.any() and slab.F.any() else min(times))
-    slowest = max((np.maximum(each.clock[:, 0], 1) / each.speed).max(initial=1) for each in layers)
-    span = max(reach, 1) * slowest
-    doubt = UNDERFLOW * span
-
-    chances = [slab.P for slab in edges.slabs] + ([] if edges.psi is None else [edges.psi])
-    least_jump = min([float(each.T.min(initial=1, where=each.T > 0)) for each in layers])
-    smallest = min([float(each.min(initial=1)) for each in chances]) * least_jump
+    reach = max([reach, *map(_reach_in, edges.slabs)])
+    span = max(reach, 1) * max(map(_slowness, edges.layers))
+    doubt, smallest = UNDERFLOW * span, _smallest_chance(edges)
     if smallest < doubt:
         other = edges.weights(more=min(doubt, 1))
         moved = abs(other - weights) > weights / 10  # This subtraction is a test only.
-        spoiled = (other + weights) * np.where(edges.model.headings, span, 1)
+        spoiled = (other + weights) * np.where(model.headings, span, 1)
         doubt = max(doubt, float(wide.plain(spoiled[moved].max(initial=0))))
+
     solution.doubt, solution.reach = float(doubt / min(total, 1)), float(reach)
     solution.whole = bool(
         smallest > max(doubt, PROMISED)
-        and (edges.states == edges.model.long_run).all()
+        and (edges.states == model.long_run).all()
         and wide.clear_of_underflow(weights, PROMISED * max(float(total), 1))
         and (not form or (form.tail > PROMISED).all())
     )
-    promised = solution.doubt * max(edges.model.units.rate, 1) > PROMISED
-    if promised and not solution.whole and not (weights[states] > doubt).all():
+    promised = solution.doubt * max(model.units.rate, 1) > PROMISED
+    if promised and not solution.whole and not (weights[model.long_run[::2]] > doubt).all():
         raise RangeError
+
+
+def _reach_in(slab: Slab) -> float:
+    """Return the longest mean stay in a slab. Once no path crosses it, height does no more harm."""
+    from_below, from_above = earned(slab)[: slab.ups], earned(slab)[slab.ups :]
+    stays = from_below.max(initial=0), from_above.max(initial=0)
+    return max(stays) if slab.E.any() and slab.F.any() else min(stays)
+
+
+def _slowness(layer: Layer) -> float:
+    """Return the most time that a path may take over one unit of level."""
+    return (np.maximum(layer.clock[:, 0], 1) / layer.speed).max(initial=1)
+
+
+def _smallest_chance(edges: Edges) -> float:
+    """Return a lower bound on the chance of one jump and then one passage through a layer."""
+    passages = [slab.P for slab in edges.slabs] + ([] if edges.psi is None else [edges.psi])
+    least_jump = min(layer.T.min(initial=1, where=layer.T > 0) for layer in edges.layers)
+    return float(min(chances.min(initial=1) for chances in passages)) * float(least_jump)

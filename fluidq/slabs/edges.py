@@ -80,7 +80,11 @@ class Edges:
         return weights
 
     def _weights_of_one_layer(self, states: Mask, more: float) -> Array:
-        """Here each path that leaves an edge comes to rest on one, so only those states count."""
+        """Here each path that leaves an edge comes to rest on one, so only those states count.
+
+        From one resting state to the next, a path either jumps and stays on its edge, or is
+        released into the layer and arrives on an edge again.
+        """
         model, (layer,) = self.model, self.layers
         edge, phase = (states & (model.headings == 0)).nonzero()
         rows = [model.generator_on(k)[phase[edge == k]] for k in range(len(states))]
@@ -95,8 +99,8 @@ class Edges:
         release = jumps[:, starts] * (edge[:, None] == start_edge)
         arrive = np.zeros((len(starts), *states.shape), like=P)
         arrive[:, end_edge, ends] = P + more
-        chain = jumps[:, phase] * (edge[:, None] == edge) + release @ arrive[:, edge, phase]
-        masses = _stationary(chain, more)
+        stay = jumps[:, phase] * (edge[:, None] == edge)
+        masses = _stationary(stay + release @ arrive[:, edge, phase], more)
         fluxes = masses @ wide.fit(release)
         weights = np.zeros(states.shape, like=fluxes)
         weights[edge, phase], weights[start_edge, starts] = masses, fluxes
