@@ -22,7 +22,9 @@ window.addEventListener("load", async () => {
   const outputs = all(".cell_output pre");
   const inText = all("span.math");
   const blocks = [...formulas, ...outputs, ...inText];
-  const scrolling = [...blocks, ...all(".pst-scrollable-table-container")];
+  const listings = all(".highlight pre");
+  const tables = all(".pst-scrollable-table-container");
+  const scrolling = [...new Set([...blocks, ...listings, ...tables])];
 
   // Equations that stand side by side, parted by \qquad, each get a box. On a phone the boxes wrap.
   const isJoint = (node) => node.matches("mjx-mstyle") && node.firstChild?.style.width === "2em";

@@ -49,7 +49,8 @@ class Queue(Summarised, Stored):
         Raises
         ------
         UnstableQueueError
-            If the buffer is unbounded and the drift, far from zero, is not negative.
+            If the buffer is unbounded and the drift is not negative. With thresholds, that is the
+            top layer's drift.
         """
         return StationaryLaw.of(self._stable_model(), progress)
 

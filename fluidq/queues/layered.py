@@ -55,8 +55,8 @@ class LayeredQueue(Queue):
     ----------
     generators : tuple of ndarray
         A read-only generator for each layer.
-    rates, variances : ndarray
-        Read-only, with a row for each layer. `variances` is None unless it was given.
+    rates : ndarray
+        Read-only, with a row for each layer. Likewise `variances`, or None if it was not given.
     thresholds : ndarray
         The thresholds. Likewise `names` and `buffer`.
     boundary : dict

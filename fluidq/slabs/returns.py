@@ -107,7 +107,10 @@ class FirstReturn(Summarised, Stored):
         return closing_matrix(self._layer, self.psi) / self._layer.rate_unit
 
     def triplet(self, name: Literal["K", "K_hat", "W", "W_hat"]) -> Triplet:
-        """Return a left triplet of -K or -K̂, or a right triplet of -W or -Ŵ, at any drift."""
+        """Return a left triplet of -K or -K̂, or a right triplet of -W or -Ŵ, at any drift.
+
+        `name` is "K", "K_hat", "W" or "W_hat".
+        """
         if name not in ("K", "K_hat", "W", "W_hat"):
             raise ModelError(f"name must be 'K', 'K_hat', 'W' or 'W_hat', not {name!r}.")
         layer, P = self._layer, self._limit.P

@@ -26,16 +26,18 @@ class Backtest(Stored):
 
     Attributes
     ----------
-    buffers, model, replay : ndarray
-        The buffers, and the two loss rates with each.
+    buffers : ndarray
+        The buffers, in increasing order.
+    model : ndarray
+        The model's loss rate with each. Likewise `replay`.
     overflows : ndarray of int
         The replay's spells of loss with each buffer.
     swings : ndarray of int
         How often the replay went all the way from empty to full. Overflows come in clusters,
         and this counts the clusters.
     reach : float
-        Where the data ends: the largest buffer that overflows 20 times, or at a positive drift
-        that empties 20 times. Beyond it the model extrapolates.
+        Where the data ends, at the largest buffer that overflows 20 times, or at a positive
+        drift that empties 20 times. Beyond it the model extrapolates.
     """
 
     STORED = ("buffers", "model", "replay", "overflows", "swings", "reach")
@@ -49,7 +51,7 @@ class Backtest(Stored):
 
     @property
     def ratio(self) -> Array:
-        """The model's loss rate over the replay's: infinite if only the replay loses nothing."""
+        """The model's loss rate over the replay's, or infinity if only the replay's is zero."""
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.where(self.model == self.replay, 1, self.model / self.replay)
 

@@ -56,7 +56,7 @@ def fill_marks(markdown: str, root: str) -> str:
     block = (
         f'<div class="get-the-book"><p><a href="{root}{DOWNLOAD}" download>Download the notebooks'
         f"</a> as one zip file, in the student edition.</p>{_install_line(None)}"
-        "<p>Then run <code>jupyter lab</code> in the unpacked folder.</p></div>"
+        "<p>Then unpack the notebooks, and run <code>jupyter lab</code> in their folder.</p></div>"
     )
     return re.sub(rf"(?m)^{MARK} *$", lambda _: f"\n{block}\n", markdown)
 

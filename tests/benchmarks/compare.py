@@ -175,9 +175,9 @@ def accuracy():
     cases = {
         "Weakly connected": models.weakly_connected(),
         "Weakly connected, link 1e-30": models.weakly_connected(1e-30),
-        "Cascade, κ = 1": models.cascade(1),
-        "Cascade, κ = 1e6": models.cascade(1e6),
-        "Cascade, κ = 1e12": models.cascade(1e12),
+        "Cascade, c₁ = 1": models.cascade(1),
+        "Cascade, c₁ = 1e6": models.cascade(1e6),
+        "Cascade, c₁ = 1e12": models.cascade(1e12),
         "20 on-off sources": on_off_sources(20, 0.1, 1, 1, 10.5),
         **{f"Stiff, seed {seed}": models.random_stiff(seed=seed) for seed in range(4)},
     }
