@@ -26,20 +26,6 @@ def row_sums(matrix: Array) -> Array:
     return matrix @ ones(matrix.shape[1])
 
 
-def product_for(chances: Array) -> Callable[[Array, Array], Array]:
-    """Return the faster way to multiply matrices that are like this one. Both give `a @ b`."""
-    large = isinstance(chances, np.ndarray) and len(chances) > 128
-    return _lifted_product if large and chances.min() < 1e-150 else np.matmul
-
-
-def _lifted_product(a: Array, b: Array) -> Array:
-    # Many processors are a hundred times slower on numbers under 1e-308. This scaling is exact.
-    lift = 2.0**450 if max(a.max(initial=0), b.max(initial=0)) < 1e15 else 1.0
-    product = (a * lift) @ (b * lift)
-    product *= lift**-2
-    return product
-
-
 @lru_cache(256)
 def ones(size: int) -> Array:
     """Return a shared vector of ones."""

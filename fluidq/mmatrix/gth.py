@@ -12,9 +12,10 @@ from operator import mul
 import numpy as np
 from scipy.linalg import blas, lapack
 
-from fluidq.arrays import EPS, Array, ones, product_for
+from fluidq.arrays import EPS, Array, ones
 from fluidq.errors import RangeError
 from fluidq.mmatrix import wide
+from fluidq.mmatrix.products import product_for
 
 # Blocks up to this size go to SciPy's LAPACK, which runs them on one thread. All larger work is
 # matrix products in NumPy, so the two libraries' thread pools never compete.

@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fluidq.arrays import Array, product_for, row_sums
+from fluidq.arrays import Array, row_sums
 from fluidq.errors import RangeError
 from fluidq.mmatrix import gth
+from fluidq.mmatrix.products import product_for
 from fluidq.storage import Stored
 
 

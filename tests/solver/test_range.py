@@ -14,6 +14,7 @@ import fluidq
 from fluidq import ConvergenceError, FluidQueue, Triplet, on_off_sources
 from fluidq.mmatrix import gth, wide
 from fluidq.mmatrix.exponential import Exponential
+from fluidq.mmatrix.products import product_for
 from fluidq.slabs import heights, slab
 from fluidqbook import models
 from fluidqbook.reference import Reference
@@ -189,6 +190,17 @@ def test_wide_inverses_are_right_in_every_entry(seed, size):
     X, D = gth.inverse(N, w, v), (w + N @ v) / v
     assert error(wide.plain(D[:, None] * X / (np.eye(size) + N @ X)), np.ones(N.shape)) < 1e-14
     assert error(wide.plain(X @ w / v), np.ones(size)) < 1e-14
+
+
+@pytest.mark.parametrize("decades_per_state", [0.5, 3, 40])
+def test_products_that_skip_what_underflows_lose_nothing(decades_per_state):
+    random, states = np.random.default_rng(0), np.arange(250)
+    band = 10.0 ** (-decades_per_state * abs(states - states[:, None]))
+    a, b = (np.roll(band * random.random(band.shape), 60, 1) for _ in range(2))
+    a[100:200] = b[0, 0] = 0
+    got, want = product_for(a)(a, b), wide.plain(wide.widen(a) @ b)
+    assert product_for(a) is not np.matmul
+    assert (abs(got - want) <= 1e-14 * want + 1e-323).all()
 
 
 @pytest.fixture
