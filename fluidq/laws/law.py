@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from fluidq import inputs
-from fluidq.arrays import Array, read_only
+from fluidq.arrays import Array, Indices, read_only
 from fluidq.errors import ModelError
 from fluidq.laws import expectation, roots, sampling
 from fluidq.laws.unbounded import Kind
@@ -290,18 +290,24 @@ class Law(Summarised, Stored, ABC):
     def _evaluate(self, kind: Kind, x: Any, by_phase: bool = False, log: bool = False) -> Any:
         x = _argument(x, "x")
         levels, width = x.ravel(), len(self.names) if by_phase else 1
-        out, nothing = np.full((len(levels), width), np.nan), -np.inf if log else 0
-        out[(levels < 0) | (levels >= self._end)] = nothing
-        if kind != "pdf" and (certain := levels < 0 if kind == "sf" else levels >= self._end).any():
-            out[certain] = self._by_phase if by_phase else 0 if log else 1
-        within = (levels <= self._end if kind == "pdf" else levels < self._end) & (levels >= 0)
-        for some in self._batches(np.flatnonzero(within & (levels < np.inf))):
+        out = np.full((len(levels), width), np.nan)
+        for some in self._batches(self._fill_outside(out, kind, levels, by_phase, log)):
             if log:
                 out[some, 0] = self._logarithm(kind, levels[some])
             else:
                 values = wide.plain(self._curve(kind, levels[some], by_phase, False))
                 out[some] = values if kind == "pdf" else np.minimum(values, 1)
         return out.reshape(x.shape + (width,) * by_phase)[()]
+
+    def _fill_outside(self, out: Array, kind: Kind, x: Array, by_phase: bool, log: bool) -> Indices:
+        """Fill the rows for levels below zero or past the end. List those within the range."""
+        below, beyond = x < 0, x >= self._end
+        out[below | beyond] = -np.inf if log else 0
+        if kind == "pdf":  # A density has a value at a finite end too.
+            return np.flatnonzero((x >= 0) & (x <= self._end) & (x < np.inf))
+        if (certain := below if kind == "sf" else beyond).any():
+            out[certain] = self._by_phase if by_phase else 0 if log else 1
+        return np.flatnonzero((x >= 0) & ~beyond)
 
     def _batches(self, items: Array) -> list[Array]:
         """Cut the work up, so that memory stays in proportion to the answer."""

@@ -91,10 +91,7 @@ class Exponential:
         """
         for halvings in (0, self.size.bit_length()):
             B, step = self.B / 2**halvings, self.step / 2**halvings
-            low = [np.eye(len(B), like=B), B]
-            for _ in range(4):
-                low.append(low[-1] @ B)
-            fifth, five = low.pop(), np.stack(low).reshape(5, -1)
+            five, fifth = _low_powers(B)
             total, term = _five_terms(five, 0).reshape(*B.shape), fifth / 120
             for k in range(5, 30, 5):
                 total += term @ _five_terms(five, k).reshape(*B.shape)
@@ -151,6 +148,14 @@ def _terms(start: Array, B: Any, transposed: bool = False) -> Array:
             terms.append((B @ terms[-1] if transposed else terms[-1] @ B) / k)
         total = total + terms[-1]  # A lower bound on the sum, which is all that the test needs.
     return np.stack(terms)
+
+
+def _low_powers(B: Array) -> tuple[Array, Array]:
+    """Return the powers of B from 0 to 4, each flattened into a row, and the fifth."""
+    powers = [np.eye(len(B), like=B), B]
+    for _ in range(4):
+        powers.append(powers[-1] @ B)
+    return np.stack(powers[:5]).reshape(5, -1), powers[5]
 
 
 def _five_terms(five: Array, k: int) -> Array:
