@@ -24,15 +24,16 @@ def product_for(chances: Array) -> Callable[[Array, Array], Array]:
 def _product_with_tiny_entries(a: Array, b: Array) -> Array:
     """Scale both factors up, which is exact, and leave out whatever is sure to round to zero."""
     starts = range(0, len(a), ROWS)
-    largest = np.array([abs(a[k : k + ROWS]).max(0) for k in starts])
-    if not (largest.max() < 1e15 and b.max() < 1e15 and b.min() > -1e15):
+    largest = np.array([a[k : k + ROWS].max(0) for k in starts])
+    if not (a.min() >= 0 and b.min() >= 0 and largest.max() < 1e15 and b.max() < 1e15):
         return a @ b
     product, b = np.zeros((len(a), b.shape[1])), b * LIFT
     # For each group of rows, this bounds the entries in each column of the product.
-    bounds = (largest * LIFT) @ abs(b)
+    bounds = (largest * LIFT) @ b
     for k, factors, bound in zip(starts, largest, bounds, strict=True):
         rows, inner, columns = slice(k, k + ROWS), _span(factors > 0), _span(bound > NOTHING)
-        product[rows, columns] = (a[rows, inner] * LIFT) @ b[inner, columns] * LIFT**-2
+        lifted = (a[rows, inner] * LIFT) @ b[inner, columns]
+        np.multiply(lifted, LIFT**-2, out=product[rows, columns])
     return product
 
 
