@@ -35,7 +35,7 @@ def assess(solution: Solution, edges: Edges, weights: Array, total: Array, reach
         spoiled = (other + weights) * np.where(model.headings, span, 1)
         doubt = max(doubt, float(wide.plain(spoiled[moved].max(initial=0))))
 
-    solution.doubt, solution.reach = float(doubt / min(total, 1)), float(reach)
+    solution.doubt, solution.reach = float(doubt / min(float(total), 1)), float(reach)
     solution.whole = bool(
         smallest > max(doubt, PROMISED)
         and (edges.states == model.long_run).all()
