@@ -36,8 +36,8 @@ class Backtest(Stored):
         How often the replay went all the way from empty to full. Overflows come in clusters,
         and this counts the clusters.
     reach : float
-        Where the data ends, at the largest buffer that overflows 20 times, or at a positive
-        drift that empties 20 times. Beyond it the model extrapolates.
+        Where the data ends, just below the largest buffer that overflows 20 times. At a positive
+        drift the times that it empties are counted instead. Beyond it the model extrapolates.
     """
 
     STORED = ("buffers", "model", "replay", "overflows", "swings", "reach")
@@ -57,7 +57,7 @@ class Backtest(Stored):
 
     @property
     def miss(self) -> float:
-        """The largest factor between the two, either way, within the reach. NaN if none is."""
+        """The largest factor between the two within the reach. NaN if no buffer is within it."""
         ratios = self.ratio[self.buffers <= self.reach]
         with np.errstate(divide="ignore"):
             return float(np.maximum(ratios, 1 / ratios).max()) if len(ratios) else np.nan
