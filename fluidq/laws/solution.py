@@ -56,7 +56,6 @@ class Solution:
     digits_lost: float = 0.0
 
     def __post_init__(self) -> None:
-        self._layer_count = len(self.entering) + (self.form is not None)
         self._ladders: dict[int, tuple[Layer, Ladder]] = {}
         self._totals: dict[tuple[int, bool], Array] = {}
 
@@ -64,6 +63,10 @@ class Solution:
     def is_wide(self) -> bool:
         """Whether the numbers are Wide."""
         return isinstance(self.masses, wide.Wide)
+
+    @property
+    def _layer_count(self) -> int:
+        return len(self.entering) + (self.form is not None)
 
     def widened(self) -> "Solution":
         """Return the same numbers as Wide ones. If they are whole, no Wide solve is needed."""

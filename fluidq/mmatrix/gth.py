@@ -90,12 +90,14 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
 
 def _invert_leaf(N: Array, v: Array, w: Array, out: Array) -> bool:
     """Try the quickest way for a small block, and tell whether it could be trusted."""
-    if isinstance(out, wide.Wide):
-        return _invert_in_doubles(N, v, w, out) or _invert_by_sweeps(N, v, w, out)
-    return (_invert_by_hand if len(w) <= TINY else _invert_by_lapack)(N, v, w, out)
+    if not isinstance(out, wide.Wide):
+        return (_invert_by_hand if len(w) <= TINY else _invert_by_lapack)(N, v, w, out)
+    if not _invert_in_doubles(N, v, w, out):
+        out[...] = _inverse_by_sweeps(N, v, w)
+    return True
 
 
-def _invert_by_sweeps(N: Array, v: Array, w: Array, out: Array) -> bool:
+def _inverse_by_sweeps(N: Array, v: Array, w: Array) -> Array:
     """Sweep one pivot at a time. The swept rows and columns hold the inverse so far."""
     table, weights = wide.widen(np.column_stack([N, w])), wide.widen(np.concatenate([v, [1]]))
     for k in range(len(w)):
@@ -105,8 +107,7 @@ def _invert_by_sweeps(N: Array, v: Array, w: Array, out: Array) -> bool:
         table[:, k] = 0
         table = table + shares[:, None] * row
         table[k] = row
-    out[...] = table[:, :-1]
-    return True
+    return table[:, :-1]
 
 
 def _invert_by_hand(N: Array, v: Array, w: Array, out: Array) -> bool:

@@ -58,9 +58,9 @@ class Edges:
 
     def weights(self, more: float = 0.0) -> Array:
         """Return the chain's stationary vector, by edge and phase. It may be Wide."""
-        states = self.states[::2]
         if self.model.uniform and self.psi is not None:
             return self._weights_on_a_plain_floor(self.psi, more)
+        states = self.states[::2]
         if len(self.layers) == 1:
             return self._weights_of_one_layer(states, more)
         chain = self.chain(more)
@@ -110,7 +110,7 @@ class Edges:
 def floor_masses(layer: Layer, psi: Array, more: float = 0.0) -> Array:
     """Return the stationary vector of W = T₋₋ + T₋₊ Ψ: the masses on a floor, up to a factor."""
     p = layer.ups
-    return _stationary(layer.T[p:, p:] + layer.T[p:, :p] @ (psi + more if more else psi), more)
+    return _stationary(layer.T[p:, p:] + layer.T[p:, :p] @ (psi + more), more)
 
 
 def _stationary(chain: Array, more: float) -> Array:

@@ -6,7 +6,6 @@ from fluidqbook.files import sources
 from fluidqbook.site import references
 
 ENDING = ["Summary", "Exercises", "Problems", "Further reading"]
-"""The one chapter that teaches a tool, and so needs no problems."""
 
 
 def chapter_problems(cells, chapter):
