@@ -1,9 +1,10 @@
 """The rate at which a density falls with the level. It depends on T, c and σ² alone."""
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
-from collections.abc import Callable
 from decimal import Context, Decimal, localcontext
+from functools import partial
 
 import numpy as np
 
@@ -84,48 +85,34 @@ def _by_bisection(regime: Regime, steps: list[Step]) -> float:
     No triplet of it is known, so its pivots are found by subtracting. That is made harmless by
     decimals of many digits, and a result stands only if eight times as many confirm it.
     """
-    scale = float(abs(regime.generator).max()) / float(abs(regime.rates).max())
-    for digits in (50, 400, 3200):
-        is_below, confirm = (_test(regime, steps, each) for each in (digits, 8 * digits))
-        # Positive doubles are in the same order as their bit patterns, so 63 halvings are enough.
-        # Far below the model's own scale, these digits cannot tell λ from zero.
-        low, high = np.array([scale * 10.0 ** -(digits // 2), np.inf]).view(np.int64).tolist()
-        while high > low + 1:
-            middle = (low + high) // 2
-            low, high = (middle, high) if is_below(_double(middle)) else (low, middle)
-        # At a λ that is itself a double, rounding decides the last pivot. So look just outside.
-        found = low > 0 and _double(high) < math.inf
-        if found and confirm(_double(low - 1)) > confirm(_double(high + 1)):
-            return _double(high)
-    raise RangeError("The decay rate")
-
-
-def _test(regime: Regime, steps: list[Step], digits: int) -> Callable[[float], bool]:
-    """Return a function that tells whether all the pivots of T + λ C + λ² σ²/2 are negative."""
-    context = Context(prec=digits, Emin=-(10**9), Emax=10**9)
-    variances = np.zeros(len(steps)) if regime.variances is None else regime.variances
-    with localcontext(context):
-        terms = [(Decimal(regime.rates[k]), Decimal(variances[k]) / 2) for k, _, _ in steps]
-        T = defaultdict[tuple[int, int], Decimal](Decimal)
+    variances = 0 * regime.rates if regime.variances is None else regime.variances
+    terms = [(Decimal(c), Decimal(v)) for c, v in zip(regime.rates, variances, strict=True)]
+    T = defaultdict[tuple[int, int], Decimal](Decimal)
+    with localcontext(Context(prec=2000)):  # These sums of doubles are exact.
         for i, j in np.argwhere(regime.generator > 0).tolist():
-            T[i, j] = +Decimal(regime.generator[i, j])
+            T[i, j] = Decimal(regime.generator[i, j])
             T[i, i] -= T[i, j]
 
-    def pivots_are_negative(rate: float) -> bool:
-        A, tilt = T.copy(), context.plus(Decimal(rate))
-        with localcontext(context):
-            for (k, into, out), (c, half_variance) in zip(steps, terms, strict=True):
-                pivot = A[k, k] + tilt * (c + tilt * half_variance)
-                if pivot >= 0:
-                    return False
+    def is_too_large(digits: int, bits: int) -> bool:
+        with localcontext(Context(prec=digits, Emin=-(10**9), Emax=10**9)):
+            A, rate = T.copy(), +Decimal(np.int64(bits).view(float))
+            for k, into, out in steps:
+                c, variance = terms[k]
+                if (pivot := A[k, k] + rate * (c + rate * variance / 2)) >= 0:
+                    return True
                 for i in into:
                     share = A[i, k] / pivot
                     for j in out:
                         A[i, j] -= share * A[k, j]
-        return True
+        return False
 
-    return pivots_are_negative
-
-
-def _double(bits: int) -> float:
-    return np.int64(bits).view(np.float64).item()
+    scale = float(abs(regime.generator).max()) / float(abs(regime.rates).max())
+    for digits in (50, 400, 3200):
+        # Positive doubles are in the same order as their bit patterns, so 63 halvings are enough.
+        # Far below the model's own scale, these digits cannot tell λ from zero.
+        low, high = np.array([scale * 10.0 ** -(digits // 2), 1e308]).view(np.int64).tolist()
+        bits = bisect_left(range(high), True, low + 2, key=partial(is_too_large, digits))
+        # At a λ that is itself a double, rounding decides the last pivot. So look just outside.
+        if is_too_large(8 * digits, bits + 1) and not is_too_large(8 * digits, bits - 2):
+            return np.int64(bits).view(float).item()
+    raise RangeError("The decay rate")

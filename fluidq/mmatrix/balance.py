@@ -33,6 +33,14 @@ def balance(N: Array, members: Indices) -> Array:
     return out
 
 
+def balance_of_one_class(N: Array) -> Array:
+    """The same for a chain that has one closed class, unless underflow has cut it."""
+    members, *others = graph.closed_classes(N > 0)
+    if others:
+        raise RangeError("The probability of passing between two groups of states")
+    return balance(N, members)
+
+
 def _in_doubles(N: Array) -> Array:
     pace = row_sums(N) if len(N) > 1 else np.ones(1)
     chances = wide.plain(N / pace[:, None])  # Now every state jumps at the same pace.

@@ -84,21 +84,18 @@ class Exponential:
         return weights.cumprod(0).T @ terms[:, :-2]
 
     def _first_power(self) -> Array:
-        """Sum the series five terms at a time, until the smallest entry has all its digits.
+        """Sum the series over a much shorter step, and square.
 
-        Between states that are many jumps apart, that takes as many terms. It is then quicker to
-        start from a much shorter step, in which so many jumps are negligible, and to square.
+        Between states that are many jumps apart, the series needs as many terms. But with a short
+        step for each state, a path that makes over twenty jumps in one of them is negligible.
         """
-        for halvings in (0, self.size.bit_length()):
-            B, step = self.B / 2**halvings, self.step / 2**halvings
-            five, fifth = _low_powers(B)
-            total, term = _five_terms(five, 0).reshape(*B.shape), fifth / 120
-            for k in range(5, 30, 5):
-                total += term @ _five_terms(five, k).reshape(*B.shape)
-                term = term @ fifth / math.perm(k + 5, 5)
-                if converged := (term <= EPS / 8 * total).all():
-                    break
-            if converged:
+        halvings = self.size.bit_length()
+        B, step = self.B / 2**halvings, self.step / 2**halvings
+        term = total = np.eye(len(B), like=B)
+        for k in range(1, 22):
+            term = term @ B / k
+            total = total + term
+            if (term <= EPS / 8 * total).all():
                 break
         power = self._balanced(total[:, :-2] * math.exp(-self.shift * step))
         for _ in range(halvings):
@@ -126,38 +123,25 @@ class Exponential:
         """Carry one vector up through the levels, by a new series for each stride."""
         from scipy.sparse import csr_array
 
-        B, width = csr_array(self.B.T) * STRIDE, self.step * STRIDE
+        B, width = csr_array(self.B) * STRIDE, self.step * STRIDE
 
         def stride(terms: Array) -> Array:
             return terms.sum(0)[:-2] * math.exp(-self.shift * width)
 
-        balance = self.v / stride(_terms(np.append(self.v, [1, 0]), B, transposed=True))
+        balance = self.v / stride(_terms(np.append(self.v, [1, 0]), B))
         rows, strides = np.empty((len(x), self.size)), x // width
         for k in range(int(strides.max()) + 1):
-            terms = _terms(start, B, transposed=True)
+            terms = _terms(start, B)
             rows[strides == k] = self._series(terms, np.fmod(x[strides == k], width), width)
             start = np.append(stride(terms) * balance, start[-2:])
         return rows
 
 
-def _terms(start: Array, B: Any, transposed: bool = False) -> Array:
+def _terms(start: Array, B: Any) -> Array:
     """Return start B**k / k! for k = 0, 1, ..., until the smallest entry has all its digits."""
     terms, total = [start], start
     while len(terms) < 16 or not (terms[-1] <= EPS / 8 * total).all():
         for k in range(len(terms), len(terms) + 4):
-            terms.append((B @ terms[-1] if transposed else terms[-1] @ B) / k)
+            terms.append(terms[-1] @ B / k)
         total = total + terms[-1]  # A lower bound on the sum, which is all that the test needs.
     return np.stack(terms)
-
-
-def _low_powers(B: Array) -> tuple[Array, Array]:
-    """Return the powers of B from 0 to 4, each flattened into a row, and the fifth."""
-    powers = [np.eye(len(B), like=B), B]
-    for _ in range(4):
-        powers.append(powers[-1] @ B)
-    return np.stack(powers[:5]).reshape(5, -1), powers[5]
-
-
-def _five_terms(five: Array, k: int) -> Array:
-    """Return I + B / (k + 1) + B² / ((k + 1) (k + 2)) + ..., from the first five powers of B."""
-    return np.array([1 / math.perm(k + j, j) for j in range(5)]) @ five

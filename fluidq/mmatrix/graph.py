@@ -28,8 +28,6 @@ def components(edges: Any) -> tuple[int, Indices]:
 def closed_classes(edges: Any) -> list[Indices]:
     """List the communicating classes that cannot be left."""
     if isinstance(edges, np.ndarray):
-        if np.count_nonzero(edges) - np.count_nonzero(edges.diagonal()) == edges.size - len(edges):
-            return [np.arange(len(edges))]
         # Usually state 0 is two steps from every state, and then what it reaches is the one class.
         near = edges[:, 0].copy()
         near[0] = True

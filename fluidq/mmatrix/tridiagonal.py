@@ -12,7 +12,7 @@ import numpy as np
 
 from fluidq.arrays import Array, Mask, block, row_sums
 from fluidq.mmatrix import gth, wide
-from fluidq.mmatrix.balance import balance
+from fluidq.mmatrix.balance import balance_of_one_class
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,17 +26,6 @@ class BlockChain:
     up: list[Array]
     down: list[Array]
 
-    def graph(self) -> Any:
-        """Return which jumps are possible, among all the states in order."""
-        from scipy.sparse import csr_array
-
-        n, jumps = len(self.same[0]), []
-        for blocks, offset in ((self.same, (0, 0)), (self.up, (0, 1)), (self.down, (1, 0))):
-            for k, rates in enumerate(blocks):
-                jumps.append(np.argwhere(rates > 0) + n * np.add(offset, k))
-        ends = np.concatenate(jumps).T
-        return csr_array((np.ones(len(ends[0]), bool), tuple(ends)), (n * len(self.same),) * 2)
-
     def stationary(self, members: Mask) -> Array:
         """Return the stationary vector on the closed class `members`, a row for each group.
 
@@ -47,13 +36,13 @@ class BlockChain:
         up = [wide.fit(block(self.up[k], kept[k], kept[k + 1])) for k in groups[:-1]]
         down = [wide.fit(block(self.down[k], kept[k + 1], kept[k])) for k in groups[:-1]]
         # Censor towards about the heaviest group, so that no weight comes from a far smaller one.
-        gains = [wide.log(a.sum()) - wide.log(b.sum()) for a, b in zip(up, down, strict=True)]
-        base = int(np.cumsum([0, *gains]).argmax())
+        logs = [[wide.log(rates.sum() or 5e-324) for rates in side] for side in (up, down)]
+        base = int(np.cumsum([0, *np.subtract(*logs)]).argmax())
         above = BlockChain(same[base:], up[base:], down[base:])
         below = BlockChain([0 * same[base], *same[:base][::-1]], down[:base][::-1], up[:base][::-1])
         folds = [side._folded(None, gth.inverse_in_any_range) for side in (above, below)]
         weights, home = wide.widen(np.zeros(members.shape)), groups[base]
-        weights[home, kept[home]] = balance(folds[0][1] + folds[1][1], np.arange(len(kept[home])))
+        weights[home, kept[home]] = balance_of_one_class(folds[0][1] + folds[1][1])
         for way, side, (times, _, _) in zip((1, -1), (above, below), folds, strict=True):
             for k, onward, stays in zip(count(home + way, way), side.up, times, strict=False):
                 weights[k, kept[k]] = weights[k - way, kept[k - way]] @ onward @ stays

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from fluidq.arrays import Array, Indices, Mask, zeros
-from fluidq.errors import RangeError
-from fluidq.mmatrix import graph, wide
-from fluidq.mmatrix.balance import balance
+from fluidq.arrays import Array, Mask, zeros
+from fluidq.mmatrix import wide
+from fluidq.mmatrix.balance import balance_of_one_class
 from fluidq.mmatrix.tridiagonal import BlockChain
 from fluidq.process.model import Model
 from fluidq.slabs.layer import Layer
@@ -79,53 +78,28 @@ class Edges:
 
     def weights(self, more: float = 0.0) -> Array:
         """Return the chain's stationary vector, by edge and phase. It may be Wide."""
-        if self.model.uniform and self.psi is not None:
-            return self._weights_on_a_plain_floor(self.psi, more)
-        states = self.states[::2]
-        if len(self.layers) == 1:
-            return self._weights_of_one_layer(states, more)
-        chain = self.chain(more)
-        classes = [each for each in graph.closed_classes(chain.graph()) if states.flat[each[0]]]
-        members = np.zeros(states.shape, bool)
-        members.flat[_only(classes)] = True
-        return chain.stationary(members)
-
-    def _weights_on_a_plain_floor(self, psi: Array, more: float) -> Array:
-        """The down phases' masses give the fluxes upwards, and the masses of the zero phases."""
+        if not self.model.uniform:
+            return self.chain(more).stationary(self.states[::2])
+        # With one generator everywhere, a chain on the layer's own phases is enough. A down phase
+        # rests at zero, and an up phase at the top. A jump to the other kind releases the path.
         (layer,) = self.layers
-        masses, p = floor_masses(layer, psi, more), layer.ups
-        onward = masses @ wide.fit(np.concatenate([layer.T[p:, :p], layer.idle[p:]], axis=1))
-        weights = np.zeros(self.model.headings.shape, like=onward)
-        row = weights[0]
-        row[layer.down], row[layer.up], row[layer.zero] = masses, onward[:p], onward[p:]
-        return weights
-
-    def _weights_of_one_layer(self, states: Mask, more: float) -> Array:
-        """Here each path that leaves an edge comes to rest on one, so only those states count.
-
-        From one resting state to the next, a path either jumps and stays on its edge, or is
-        released into the layer and arrives on an edge again.
-        """
-        model, (layer,) = self.model, self.layers
-        edge, phase = (states & (model.headings == 0)).nonzero()
-        rows = [model.generator_on(k)[phase[edge == k]] for k in range(len(states))]
-        jumps = np.concatenate(rows) * wide.like(layer.T, layer.time_unit)
-        # Up phases start on edge 0 and end on edge 1, if there is one. Down phases do the reverse.
+        T, up, down = layer.T, slice(layer.ups), slice(layer.ups, len(layer.T))
         if self.psi is None:
-            P, starts, ends = self.slabs[0].P, layer.moving, layer.moving
+            P = self.slabs[0].P + more
+            chain = np.concatenate([T[up, down] @ P[down], T[down, up] @ P[up]])
+            chain[up, up] += T[up, up]
+            chain[down, down] += T[down, down]
+            masses = _stationary(chain, more)
+            ends = [(masses[down], down), (masses[up], up)]
         else:
-            P, starts, ends = self.psi, layer.up, layer.down
-        rates = model.regimes[0].rates
-        start_edge, end_edge = (rates[starts] < 0).astype(int), (rates[ends] > 0).astype(int)
-        release = jumps[:, starts] * (edge[:, None] == start_edge)
-        arrive = np.zeros((len(starts), *states.shape), like=P)
-        arrive[:, end_edge, ends] = P + more
-        stay = jumps[:, phase] * (edge[:, None] == edge)
-        masses = _stationary(stay + release @ arrive[:, edge, phase], more)
-        fluxes = masses @ wide.fit(release)
-        weights = np.zeros(states.shape, like=fluxes)
-        weights[edge, phase], weights[start_edge, starts] = masses, fluxes
-        return weights
+            ends = [(floor_masses(layer, self.psi, more), down)]
+        rows = []
+        for masses, resting in ends:
+            onward = masses @ wide.fit(np.concatenate([T[resting], layer.idle[resting]], axis=1))
+            onward[resting] = masses
+            rows.append(row := zeros(onward, self.states.shape[1]))
+            row[np.append(layer.moving, layer.zero)] = onward
+        return np.stack(rows)
 
 
 def floor_masses(layer: Layer, psi: Array, more: float = 0.0) -> Array:
@@ -137,10 +111,4 @@ def floor_masses(layer: Layer, psi: Array, more: float = 0.0) -> Array:
 def _stationary(chain: Array, more: float) -> Array:
     if more and not isinstance(chain, wide.Wide):  # Its own products may have underflowed too.
         chain += min(more, wide.UNDERFLOW)
-    return balance(chain, _only(graph.closed_classes(chain > 0)))
-
-
-def _only(classes: list[Indices]) -> Indices:
-    if len(classes) != 1:  # The model has one, so underflow has cut it.
-        raise RangeError("The probability of passing between two parts of the buffer")
-    return classes[0]
+    return balance_of_one_class(chain)
