@@ -14,19 +14,13 @@ import numpy as np
 
 from fluidq.arrays import Array
 from fluidq.errors import RangeError
-from fluidq.laws.law import Law
+from fluidq.laws import law
 from fluidq.laws.solution import Solution
 from fluidq.laws.stationary import StationaryLaw
 from fluidq.laws.unbounded import Form
-from fluidq.mmatrix import wide
-from fluidq.mmatrix.chains import censor, stationary_vector
-from fluidq.mmatrix.expm import expm
-from fluidq.mmatrix.triplet import Triplet
-from fluidq.queues.fluid import FluidQueue
-from fluidq.queues.simulation import SamplePath
-from fluidq.queues.sources import on_off_sources, superpose
-from fluidq.slabs.returns import FirstReturn
-from fluidq.slabs.slab import Slab
+from fluidq.mmatrix import chains, expm, triplet, wide
+from fluidq.queues import fluid, simulation, sources
+from fluidq.slabs import returns, slab
 from fluidq.storage import MIGRATIONS, State
 
 
@@ -37,7 +31,12 @@ class Attributes:
 class PhaseTypeLaw(StationaryLaw):
     """An unbounded law of format 1. It has a form but no model, so it cannot be solved again."""
 
-    _scaled = None
+    STORED = (*StationaryLaw.STORED, "tail", "exponent")
+
+    tail: Array  # The form's tail is tail * 2**exponent.
+    exponent: int
+
+    _model = _scaled = None  # type: ignore[assignment]
 
     @cached_property
     def decay_rate(self) -> float:
@@ -54,7 +53,7 @@ class PhaseTypeLaw(StationaryLaw):
             raise RangeError(
                 "Solve the queue again: in this law, stored by the first release, a number"
             )
-        tail = wide.widen(self._stored["tail"], self._stored["exponent"])
+        tail = wide.widen(self.tail, self.exponent)
         solution.form = Form(**{**form, "tail": tail})
         return solution
 
@@ -88,7 +87,7 @@ def _first_return(old: State) -> State:
     return old | doubled | {"layer": model, "flux": model["flux"]}
 
 
-def _bounded_law(queue: FluidQueue, *_: Any) -> Law:
+def _bounded_law(queue: fluid.FluidQueue, *_: Any) -> law.Law:
     """Format 1 stored a finite buffer's law as a call that solves its queue again."""
     return queue.stationary()
 
@@ -99,29 +98,26 @@ def _noisy_law(old: State) -> State:
     return old | {"solution": None} if noisy else old
 
 
-MIGRATIONS[PhaseTypeLaw, 1], MIGRATIONS[FirstReturn, 1] = _phase_type_law, _first_return
+MIGRATIONS[PhaseTypeLaw, 1], MIGRATIONS[returns.FirstReturn, 1] = _phase_type_law, _first_return
 MIGRATIONS[StationaryLaw, 2] = _noisy_law
 
 MODULES: dict[str, dict[str, Any]] = {
     "bounded": {"BoundedLaw": _bounded_law},
-    "chains": {"censor": censor, "stationary_vector": stationary_vector},
     "exponential": {"Exponential": Attributes},
-    "law": {"Law": Law},
-    "matrix_exponential": {"expm": expm},
+    "matrix_exponential": {"expm": expm.expm},
     "model": {"Model": Attributes},
     "phasetype": {"PhaseTypeLaw": PhaseTypeLaw, "Form": Attributes},
-    "queue": {"FluidQueue": FluidQueue},
-    "returns": {"FirstReturn": FirstReturn},
-    "simulation": {"SamplePath": SamplePath},
-    "slab": {"Slab": Slab},
-    "sources": {"on_off_sources": on_off_sources, "superpose": superpose},
-    "triplet": {"Triplet": Triplet},
+    "queue": {"FluidQueue": fluid.FluidQueue},
 }
+MOVED = chains, law, returns, simulation, slab, sources, triplet  # These kept their names.
 
 
 def install(package: str) -> None:
     """Make the first release's module names importable, and attributes of the package."""
+    modules = {module.__name__.rpartition(".")[2]: module for module in MOVED}
     for name, contents in MODULES.items():
-        module = sys.modules[f"{package}.{name}"] = ModuleType(f"{package}.{name}", __doc__)
-        vars(module).update(contents)
+        modules[name] = ModuleType(f"{package}.{name}", __doc__)
+        vars(modules[name]).update(contents)
+    for name, module in modules.items():
+        sys.modules[f"{package}.{name}"] = module
         setattr(sys.modules[package], name, module)

@@ -6,7 +6,7 @@ phase, that fall obeys the equations of a level that starts from empty, with the
 
 import numpy as np
 
-from fluidq.arrays import Array, Progress
+from fluidq.arrays import Array, Progress, batches
 from fluidq.horizon import cells
 from fluidq.horizon.weights import poisson, poisson_range, to_front
 from fluidq.process.regime import Regime
@@ -34,7 +34,7 @@ def ruin_within(
     negligible = 1e-36
     while len(pending):
         size = _MOST_WEIGHTS // (poisson_range(clock * times[pending[-1]], negligible)[1] + 1)
-        for some in np.split(pending, range(len(pending) % size or size, len(pending), size)):
+        for some in batches(pending[::-1], max(size, 1)):
             points = starts[some], times[some]
             out[some] = _one_pass(P, clock, speeds, *points, ruin, negligible, progress)
         smallest = np.where(empty_at_once, 1, out)[pending].min(1)
@@ -56,42 +56,24 @@ def _one_pass(
     negligible: float,
     progress: Progress,
 ) -> Array:
-    """Sum the series at points in order of time, leaving out only `negligible` tails."""
+    """Sum the series at some points, leaving out only `negligible` tails."""
     fronts = cells.fronts_of(speeds)
     # A start on a front belongs to the wedge below: to empty at the last moment is still ruin.
     wedges = (fronts[1:] * times[:, None] < starts[:, None]).sum(1)
-    groups = {}
-    for j in np.unique(wedges):
-        some = wedges == j
-        below = -to_front(fronts[j], times[some], starts[some])
-        above = to_front(fronts[j + 1], times[some], starts[some])
-        width = fronts[j + 1] - fronts[j]  # Exact whenever it cancels.
-        groups[j] = _Points(below / width * clock, above / width * clock, len(P), negligible)
-    last = max(group.last[-1] for group in groups.values())
-    for N, atoms, chances in cells.after_each_tick(P, speeds, np.ones(len(P)), last, progress):
-        for j, group in groups.items():
-            if group.first[0] <= N <= group.last[-1]:
-                group.add(N, cells.tail_terms(atoms, chances, j, upper=ruin))
-    out = np.empty((len(starts), len(P)))
-    for j, group in groups.items():
-        out[wedges == j] = group.sums / cells.ONE
-    return out
-
-
-class _Points:
-    """Points in one wedge, where border k of N has the weight Poisson(k; a) Poisson(N - k; b)."""
-
-    def __init__(self, a: Array, b: Array, phases: int, negligible: float) -> None:
-        self.first, self.last = poisson_range(np.maximum.accumulate(a + b), negligible)
-        self.first_k, self.last_k = poisson_range(a, negligible)
-        self.by_k = poisson(a, self.last_k.max())
-        self.by_rest = poisson(b, self.last[-1])[:, ::-1].copy()  # In order of falling N - k.
-        self.sums = np.zeros((len(a), phases))
-
-    def add(self, N: int, terms: Array) -> None:
-        """Add the terms for N ticks, at the points and the borders where they matter."""
-        some = slice(self.last.searchsorted(N), self.first.searchsorted(N, "right"))
-        low, high = self.first_k[some].min(initial=N + 1), self.last_k[some].max(initial=0)
-        k, shift = slice(low, min(high, N) + 1), self.last[-1] - N
-        weights = self.by_k[some, k] * self.by_rest[some, shift:][:, k]
-        self.sums[some] += weights @ np.ascontiguousarray(terms[:, k]).T
+    # Border k of N has the weight Poisson(k; a) Poisson(N - k; b).
+    width = np.diff(fronts)[wedges]  # Exact whenever it cancels.
+    a = -to_front(fronts[wedges], times, starts) / width * clock
+    b = to_front(fronts[wedges + 1], times, starts) / width * clock
+    first, last = poisson_range(a + b, negligible)
+    first_k, last_k = poisson_range(a, negligible)
+    sums, end = np.zeros((len(starts), len(P))), last.max()
+    by_k, by_rest = poisson(a, last_k.max()), poisson(b, end)[:, ::-1].copy()  # N - k falls.
+    for N, atoms, chances in cells.after_each_tick(P, speeds, np.ones(len(P)), end, progress):
+        matters = (first <= N) & (last >= N)
+        for j in set(wedges[matters].tolist()):
+            (some,) = (matters & (wedges == j)).nonzero()
+            k = slice(first_k[some].min(), min(last_k[some].max(), N) + 1)
+            weights = by_k[some, k] * by_rest[:, end - N :][some, k]
+            terms = cells.tail_terms(atoms, chances, j, upper=ruin)[:, k]
+            sums[some] += weights @ np.ascontiguousarray(terms).T
+    return sums / cells.ONE

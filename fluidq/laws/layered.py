@@ -25,15 +25,13 @@ from fluidq.slabs.layer import layer_of
 from fluidq.slabs.slab import outcomes
 
 
-def solve(model: Model, progress: Progress = None, stocks: Sequence[Stock] = ()) -> Solution:
-    """Solve a model without noise, or one that is split. `stocks` may supply the layers' slabs."""
-    return wide.first_in_doubles(lambda is_wide: solve_in(is_wide, model, progress, stocks))
-
-
 def solve_in(
     is_wide: bool, model: Model, progress: Progress = None, stocks: Sequence[Stock] = ()
 ) -> Solution:
-    """Solve in Wide numbers, or in doubles with a `RangeError` if they are not enough."""
+    """Solve in Wide numbers, or in doubles with a `RangeError` if they are not enough.
+
+    Any noise in the model has been split. `stocks` may supply the layers' slabs.
+    """
     states = model.states(is_wide)
     # Each slab carries the time that a path spends inside it, as a reward.
     if stocks and not is_wide:
@@ -98,12 +96,11 @@ def _normalised(edges: Edges, weights: Array) -> tuple[Solution, Array]:
 
 def _masses_and_flows(edges: Edges, weights: Array) -> tuple[Array, Array]:
     """Return the masses, then the loss rate and the rate of leaving zero, on the weights' scale."""
-    model, regime, n = edges.model, edges.model.regimes[-1], len(edges.model.names)
+    model, n = edges.model, len(edges.model.names)
     flows = np.zeros(2, like=weights)
-    flows[1] = weights[0, edges.layers[0].up].sum() / model.units.time
-    if isinstance(regime, Halves):  # Noise touches zero over and over, so only rests count.
-        idle = (model.headings[0] == 0) & ~regime.halves
-        flows[1] = (weights[0] * idle) @ (model.generator_on(0) @ ~idle * idle)
+    # Noise touches zero over and over, so only the end of a rest counts as leaving it.
+    idle = (model.headings[0] == 0) & ~model.regimes[0].halves
+    flows[1] = weights[0, idle] @ (model.generator_on(0) @ ~idle)[idle]
     flows[0] = weights[-1] @ spill(model) if model.bounded else 0
     return (weights * model.resting)[:, :n], flows
 

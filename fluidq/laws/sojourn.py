@@ -8,13 +8,11 @@ import numpy as np
 
 from fluidq.arrays import Array, Progress, block
 from fluidq.errors import ModelError, RangeError
-from fluidq.laws import layered
 from fluidq.laws.solution import Solution
 from fluidq.laws.stationary import StationaryLaw
 from fluidq.laws.unbounded import Form
 from fluidq.mmatrix import gth, perron, wide
 from fluidq.process.model import Model
-from fluidq.storage import State
 
 MAX_ORDER = 2_500
 
@@ -22,8 +20,12 @@ MAX_ORDER = 2_500
 class SojournLaw(StationaryLaw):
     """The law of the wait, split by the phase in which the drop arrives."""
 
+    STORED = (*StationaryLaw.STORED, "inflow", "outflow")
+
+    quantity = "sojourn time"
+
     def __init__(self, model: Model, inflow: Array, outflow: Array, progress: Progress) -> None:
-        self._model, self.inflow, self.outflow = model, inflow, outflow
+        self.inflow, self.outflow = inflow, outflow
         phases = model.long_run.any(0)
         ups = np.count_nonzero(model.regimes[0].rates[phases] > 0)
         if np.ptp(outflow[phases]) and ups * phases.sum() > MAX_ORDER:
@@ -34,9 +36,7 @@ class SojournLaw(StationaryLaw):
             )
         if not inflow[phases].any():
             raise ModelError("In the long run no fluid arrives, so there is no sojourn time.")
-        self._progress = progress
-        super().__init__(model, wide.first_in_doubles(self._solve), progress)
-        self.quantity = "sojourn time"
+        super().__init__(model, progress)
 
     @cached_property
     def decay_rate(self) -> float:
@@ -45,19 +45,12 @@ class SojournLaw(StationaryLaw):
         if (phases & ~model.regimes[0].recurrent).any():
             form = (self._solution if self._solution.whole else self._wide).form
             return form.decay_rate() / model.units.time if form else math.inf
-        level = StationaryLaw.of(model).decay_rate
+        level = StationaryLaw(model).decay_rate
         if level == math.inf or not np.ptp(self.outflow[phases]):
             return level * float(self.outflow[phases].max() or 1)
         T = model.regimes[0].generator[phases][:, phases]
         inverse = gth.inverse_in_any_range(T, level * self.outflow[phases])
         return float(wide.plain(1 / perron.spectral_radius(inverse)))
-
-    def _state(self) -> State:
-        return super()._state() | {"inflow": self.inflow, "outflow": self.outflow}
-
-    def _restore(self, state: State) -> None:
-        super()._restore(state)
-        self.inflow, self.outflow = state["inflow"], state["outflow"]
 
     def _solve(self, is_wide: bool) -> Solution:
         """Turn the level's solution into that of the wait.
@@ -66,7 +59,7 @@ class SojournLaw(StationaryLaw):
         level's tail is tail exp(Kx) V, so the wait's needs u_j(t) = E[tail exp(K B(t))] from each
         phase j. These solve u' = u (K ⊗ diag(outflow) + I ⊗ Tᵀ), which has a left triplet too.
         """
-        model, solution = self._model, layered.solve_in(is_wide, self._model, self._progress)
+        model, solution = self._model, super()._solve(is_wide)
         level, phases = solution.form, np.flatnonzero(model.long_run.any(0))
         assert level is not None
         arriving = (solution.masses[0] + level.tail @ level.V) @ self.inflow

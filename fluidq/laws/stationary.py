@@ -29,17 +29,13 @@ class StationaryLaw(Law):
 
     _progress: Progress = None
 
-    def __init__(self, model: Model, solution: Solution, progress: Progress = None) -> None:
-        self._model, self._solution, self._progress = model, solution, progress
-        self._take_layout(model)
-        self.masses = read_only(wide.plain(solution.masses))
-        self.loss_rate = float(wide.plain(solution.flows[0]))
-        self._digits_lost = solution.digits_lost
-
-    @classmethod
-    def of(cls, model: Model, progress: Progress = None) -> "StationaryLaw":
+    def __init__(self, model: Model, progress: Progress = None) -> None:
         """Solve a model, which must be bounded or stable."""
-        return cls(model, layered.solve(noise.split(model), progress), progress)
+        self._model, self._progress = model, progress
+        self._take_layout(model)
+        self.masses = read_only(wide.plain(self._solution.masses))
+        self.loss_rate = float(wide.plain(self._solution.flows[0]))
+        self._digits_lost = self._solution.digits_lost
 
     @cached_property
     def decay_rate(self) -> float:
@@ -73,15 +69,11 @@ class StationaryLaw(Law):
                 "Busy periods never start, so they have no mean: in the long run the level either "
                 "never rests at zero, or never leaves it."
             )
-        return _double(wide.widen(busy) / starts, "The mean busy period")
+        return float(wide.like(0.0, wide.widen(busy) / starts, "The mean busy period"))
 
     def _curve(self, kind: Kind, x: Array, by_phase: bool, deep: bool) -> Array:
         doubt = self._solution.doubt / (min(self._solution.unit, 1) if kind == "pdf" else 1)
-        try:
-            with np.errstate(over="raise", invalid="raise", divide="raise"):
-                rows = self._solution.curve(kind, x, by_phase)
-        except (FloatingPointError, ZeroDivisionError):
-            return self._wide.curve(kind, x, by_phase)
+        rows = self._trusted(lambda solution: solution.curve(kind, x, by_phase), lambda *_: False)
         if not deep and doubt <= PROMISED:
             return rows
         # At level zero a whole solution gives its own numbers, so there a zero is a true zero.
@@ -152,34 +144,29 @@ class StationaryLaw(Law):
         return layered.solve_in(is_wide, self._fluid, self._progress)
 
     @cached_property
-    def _fluid(self) -> Model:
-        """The model with any noise split: the one that was solved, unless the law was stored."""
-        return getattr(vars(self).get("_solution"), "model", None) or noise.split(self._model)
-
-    # A law that was stored takes up its model and its solution only when it is asked for more.
-
-    @cached_property
-    def _model(self) -> Model:
-        return Model.from_data(**self._stored["model"])
-
-    @cached_property
     def _solution(self) -> Solution:
-        if (data := self._stored["solution"]) is None:
-            return wide.first_in_doubles(self._solve)
-        form = data["form"] and Form(**data["form"])
-        return Solution(**{**data, "form": form}, model=self._fluid if data["entering"] else None)
+        return wide.first_in_doubles(self._solve)
+
+    @cached_property
+    def _fluid(self) -> Model:
+        """The model with any noise split."""
+        return noise.split(self._model)
 
     def _state(self) -> State:
-        if "_stored" in vars(self):
-            return self._stored
-        solution = None if self._solution.is_wide else self._solution.data()
-        kept = {"model": self._model.data(), "solution": solution, "digits_lost": self._digits_lost}
-        return {**super()._state(), **kept}
+        # A Wide solution is not stored, but found again when it is needed.
+        solution = vars(self).get("_solution")
+        data = None if solution is None or solution.is_wide else solution.data()
+        kept = {"model": self._model and self._model.data(), "solution": data}
+        return {**super()._state(), **kept, "digits_lost": self._digits_lost}
 
     def _restore(self, state: State) -> None:
         super()._restore(state)
-        self._stored = {name: value for name, value in state.items() if name != "format"}
         self._digits_lost = state["digits_lost"]
+        if state.get("model"):  # The first release stored none.
+            self._model = Model.from_data(**state["model"])
+        if data := state["solution"]:
+            form, model = data["form"] and Form(**data["form"]), self._model and self._fluid
+            self._solution = Solution(**{**data, "form": form}, model=model)
 
     def _summary(self) -> tuple[str, dict[str, str]]:
         facts = {"mean": f"{self.mean():.6g}", "standard deviation": f"{self.std():.6g}"}
@@ -194,9 +181,3 @@ class StationaryLaw(Law):
             facts["loss rate"] = f"{self.loss_rate:.6g}"
         facts["digits lost"] = drift_cost(self._digits_lost)
         return f"Stationary law of the {self.quantity}", facts
-
-
-def _double(value: Array, what: str) -> float:
-    if wide.plain(value) == np.inf:
-        raise RangeError(what)
-    return float(wide.plain(value))

@@ -133,12 +133,15 @@ def plain(values: Any) -> Any:
         return _shifted(values.mantissa, np.minimum(values.exponent, 2000))
 
 
-def like(model: Any, values: Any) -> Any:
-    """Return the values as Wide ones if `model` is Wide, and otherwise as doubles, if they fit."""
+def like(model: Any, values: Any, *what: str) -> Any:
+    """Return the values as Wide ones if `model` is Wide, and otherwise as doubles, if they fit.
+
+    `what` may name them, for the error if they do not.
+    """
     if isinstance(model, Wide):
         return widen(values)
     if isinstance(values, Wide) and values.exponent.max(initial=0) > 1024:
-        raise RangeError
+        raise RangeError(*what)
     return plain(values)
 
 

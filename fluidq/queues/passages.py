@@ -111,7 +111,7 @@ class Passages(QueueData):
         """
         model = self._stable_model()
         if not by_phase:
-            return StationaryLaw.of(model)._between_rests()
+            return StationaryLaw(model)._between_rests()
         if any(way > 0 for way, *_ in self.lumps):
             raise ModelError(
                 "mean_busy_period(by_phase=True) is not defined with arrivals, which start a busy "

@@ -36,7 +36,7 @@ class Queue(Passages):
             If the buffer is unbounded and the drift is not negative. With thresholds, that is the
             top layer's drift.
         """
-        return StationaryLaw.of(self._stable_model(), progress)
+        return StationaryLaw(self._stable_model(), progress)
 
     def smallest_buffer(
         self,

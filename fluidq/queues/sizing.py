@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -70,7 +70,8 @@ def for_loss(given: Model, target: float, inflow: Array | None, progress: Progre
 
     def excess_by(stocks: Sequence[Stock], buffer: float) -> float:
         """Return the logarithm of the loss over the target."""
-        solution = layered.solve(model.with_top(buffer), stocks=stocks)
+        solve = partial(layered.solve_in, model=model.with_top(buffer), stocks=stocks)
+        solution = wide.first_in_doubles(solve)
         total = offered
         if inflow is not None and not given.uniform:  # Then ξ does not say how much flows in.
             total = _offered(given, inflow, solution)

@@ -63,10 +63,9 @@ class Passage:
             times = edges.chain().until_exit(rates[..., :1], rates[..., 1:])
             if not is_wide and times.max() > 1e250:  # Then what underflowed could matter.
                 raise RangeError
-            return wide.plain(self._at_starts(times)[..., 0] * self.model.units.time)
+            return self._at_starts(times)[..., 0] * self.model.units.time
 
-        if (means := wide.first_in_doubles(solve)).max() == np.inf:
-            raise RangeError("The mean time is finite, but it")
+        means = wide.like(0.0, wide.first_in_doubles(solve), "The mean time is finite, but it")
         return np.where(self._at_starts(sure[::2, :, None])[..., 0], means, np.inf)
 
     def _chances(self, discount: Any, is_wide: bool) -> Array:

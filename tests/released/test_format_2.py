@@ -48,7 +48,7 @@ def assert_answers(thing, name):
 @pytest.mark.parametrize("name", STORED)
 def test_a_pickle_opens_and_can_be_stored_again(name):
     thing = pickle.loads(STORED[name]["pickle"])
-    # A law unpacks its data only when it is asked something, so store it both before and after.
+    # A law may be solved again when it is asked something, so store it both before and after.
     before = pickle.dumps(thing)
     assert_answers(thing, name)
     assert repr(thing)
