@@ -31,7 +31,7 @@ class Attributes:
 class PhaseTypeLaw(StationaryLaw):
     """An unbounded law of format 1. It has a form but no model, so it cannot be solved again."""
 
-    STORED = (*StationaryLaw.STORED, "tail", "exponent")
+    STORED = (*StationaryLaw.STORED, "tail", "exponent")  # type: ignore[assignment]
 
     tail: Array  # The form's tail is tail * 2**exponent.
     exponent: int

@@ -30,7 +30,8 @@ class Estimate(NamedTuple):
         what = what.format(*(each[inputs.first(~(errors < worst))[0]] for each in points))
         cause = (
             "That happens close to a front, where a path at a constant rate has just arrived or is "
-            "about to, and for a probability that has died away to far less than it once was."
+            "about to, for a probability that has died away to far less than it once was, and in a "
+            "model that is still almost periodic after hundreds of cycles."
         )
         if not worst <= 1e-3:
             raise ConvergenceError(f"{what} cannot be found to three digits. {cause}")

@@ -8,7 +8,6 @@ import numpy as np
 from numpy.polynomial import chebyshev
 
 from fluidq.arrays import EPS, Array, Indices
-from fluidq.process.model import Model
 
 CUTOFFS = np.round(65 * 2 ** (np.arange(30) / 4)).astype(int)  # How many terms each filter takes.
 
@@ -39,23 +38,6 @@ class Curve:
         return np.tensordot(chebyshev.chebvander(x, 47), self.series[:, rows], 1), self.doubt[rows]
 
 
-def terms_for_cycles(model: Model, time: float, period: float, most: int) -> float:
-    """Return how many terms reach twice the frequency of any cycle that may still show.
-
-    A filter that stopped short of it would settle on the average over the cycle. The phase may
-    cycle by itself, or because it switches at one level and back at another.
-    """
-    n = len(model.names)
-    chains = {each.generator.tobytes(): each.generator[:n, :n] for each in model.regimes}
-    modes = np.concatenate([np.linalg.eigvals(T - np.diag(T.sum(1))) for T in chains.values()])
-    needs = modes.imag[modes.real * time > -40] * period / math.pi
-    if len(chains) > 1 or any(own is not None for own in model.boundaries):
-        speeds = [abs(each.rates[:n]).max() for each in model.regimes[: len(model.levels) - 1]]
-        crossings = period * np.divide(speeds, np.diff(model.levels))
-        needs = np.append(needs, crossings[crossings < most])
-    return needs.max(initial=0)
-
-
 @cache
 def weights() -> Array:
     """Return a row of weights for each cutoff. It falls from 1 to 0 as Kaiser's window adds up."""
@@ -65,6 +47,11 @@ def weights() -> Array:
         row[:count] = tails[::-1] / tails[-1]
     table[:, 0] = 0.5
     return table
+
+
+def band(distances: Indices) -> Array:
+    """Return the weights that pick out one frequency: the shortest filter, to either side of it."""
+    return np.where(distances == 0, 1, weights()[0, abs(distances)])
 
 
 def limit(sums: Array) -> tuple[Array, Array]:

@@ -22,7 +22,7 @@ import numpy as np
 
 from fluidq.arrays import EPS, Array, Indices, Mask, Progress, batches
 from fluidq.errors import ConvergenceError
-from fluidq.horizon import filters
+from fluidq.horizon import cycles, filters
 from fluidq.horizon.estimate import Estimate
 from fluidq.horizon.filters import CUTOFFS
 from fluidq.horizon.fronts import SAME_TIME, Step
@@ -142,8 +142,10 @@ class Inversion:
         sums, squares = np.zeros((len(CUTOFFS), *logs.shape), complex), np.zeros(logs.shape)
         values, errors = np.zeros((2, *logs.shape))
         most, rows = self.most, np.flatnonzero(wanted.any(1))
-        least = filters.terms_for_cycles(self.model, times.min(), period, CUTOFFS[most])
-        done, last = 0, int(np.clip(CUTOFFS.searchsorted(least), 1, most))
+        # A filter must reach twice as far as a cycle's term, to notice it.
+        peaks = np.round(period * cycles.frequencies(self.model, times.min()))
+        least = 2 * peaks[2 * peaks <= CUTOFFS[most]].max(initial=0)
+        done, last = 0, max(int(CUTOFFS.searchsorted(least)), 1)
 
         def solved(k: Array, rows: Any = ...) -> Array:
             found = []
@@ -154,16 +156,29 @@ class Inversion:
                 found.append(_over(self.transform(discounts, points[rows], is_wide), logs[rows]))
             return np.concatenate(found)
 
+        def terms(phi: Array, k: Array, rows: Indices) -> Array:
+            s = (sigma + 2j * math.pi / period * k)[:, None, None]
+            self._take_out_steps(phi, s[:, 0], points[rows], logs[rows])
+            return phi * np.exp(1j * s.imag * times[rows]) / s
+
+        # What a faster cycle adds is left out. The terms around its own tell how much that is.
+        missed = np.zeros(logs.shape)
+        for peak in np.unique(peaks[2 * peaks > CUTOFFS[most]]):
+            bands = batches(np.arange(1 - CUTOFFS[0], CUTOFFS[0]), self.batch)
+            parts = (
+                np.tensordot(filters.band(k), terms(solved(peak + k, rows), peak + k, rows), 1)
+                for k in bands
+            )
+            missed[rows] += np.abs(sum(parts))
+
         curve = filters.Curve(solved, self.batch)
         while len(rows) and done < CUTOFFS[most]:
             for k in batches(np.arange(done, CUTOFFS[last]), max(self.batch, curve.LOW)):
-                s = (sigma + 2j * math.pi / period * k)[:, None, None]
+                s = abs(sigma + 2j * math.pi / period * k)[:, None, None]
                 phi, doubt = curve.at(k, rows) if curve.covers(k) else (solved(k, rows), 0)
-                roundings = 6 + abs(np.where(wanted, logs, 0)[rows]) + abs(s) * times[rows] / 2
-                squares[rows] += (abs((abs(phi) * roundings + doubt) / (s * period)) ** 2).sum(0)
-                self._take_out_steps(phi, s[:, 0], points[rows], logs[rows])
-                terms = phi * np.exp(1j * s.imag * times[rows]) / s
-                sums[:, rows] += np.tensordot(filters.weights()[:, k], terms, 1)
+                roundings = 6 + abs(np.where(wanted, logs, 0)[rows]) + s * times[rows] / 2
+                squares[rows] += (((abs(phi) * roundings + doubt) / (s * period)) ** 2).sum(0)
+                sums[:, rows] += np.tensordot(filters.weights()[:, k], terms(phi, k, rows), 1)
             total, left_out = filters.limit(sums[: last + 1, rows])
             noise = np.sqrt(squares[rows]) * period * EPS
             values[rows] = self.stepped[points[rows]] + total * size[rows]
@@ -171,7 +186,7 @@ class Inversion:
             allowed = np.maximum(self.aims[last] * abs(values[rows]), self.floor)
             rows = rows[((errors[rows] > allowed) & (left_out > 2 * noise)).any(1)]
             done, last = CUTOFFS[last], min(last + (1 if self.batch < 16 else 3), most)
-        return Estimate(values, errors)
+        return Estimate(values, errors + 4 * missed * size)
 
     def _take_out_steps(self, phi: Array, s: Array, points: Indices, logs: Array) -> None:
         """Subtract the steps' transforms, in place. The steps themselves are added back exactly."""

@@ -56,7 +56,7 @@ def _stable_rate(regime: Regime) -> float:
 
     def through_K(is_wide: bool) -> float:
         fluid = model.regimes[0]
-        layer = layer_of(model, 0, np.ones((2, len(fluid.rates)), bool), is_wide)
+        layer = layer_of(model, 0, model.everywhere, is_wide)
         psi = unbounded.first_returns(layer, None)[0]
         if not is_wide and psi.min() * layer.T[layer.T > 0].min() < wide.PROMISED:
             raise RangeError

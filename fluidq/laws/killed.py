@@ -23,8 +23,7 @@ def bounded(model: Model, start: float, time: float) -> Model:
     if model.bounded:
         return model.between(0.0, model.top, start)
     fluid, discount = noise.split(model, discount=1 / time), np.array([1 / time])
-    places = np.ones((2 * len(fluid.levels), len(fluid.headings[0])), bool)
-    layer = layer_of(fluid, len(fluid.regimes) - 1, places, False, discount)
+    layer = layer_of(fluid, len(fluid.regimes) - 1, fluid.everywhere, False, discount)
     slab = slab_of_height(layer, height := 1 / (layer.jumps_per_level.max(initial=0) or 1))
     while slab.E.max(initial=0) > 1e-305:
         slab, height = stack(slab, slab), 2 * height
@@ -34,7 +33,7 @@ def bounded(model: Model, start: float, time: float) -> Model:
 def solve(given: Model, start: float, first: Array, discounts: Array, is_wide: bool) -> Solution:
     """Solve a bounded model for each discount. It starts on an edge, with the phase's `first`."""
     model = noise.split(given, discount=abs(discounts).max())
-    states = np.ones((2 * len(model.levels) - 1, len(model.regimes[0].rates)), bool)
+    states = model.everywhere
     layers = [layer_of(model, k, states, is_wide, discounts) for k in range(len(model.regimes))]
     ladders = [Ladder(layer, model.height(k)) for k, layer in enumerate(layers)]
     edges = Edges(model, states, layers, [ladder.whole for ladder in ladders], None)

@@ -20,7 +20,7 @@ MAX_ORDER = 2_500
 class SojournLaw(StationaryLaw):
     """The law of the wait, split by the phase in which the drop arrives."""
 
-    STORED = (*StationaryLaw.STORED, "inflow", "outflow")
+    STORED = (*StationaryLaw.STORED, "inflow", "outflow")  # type: ignore[assignment]
 
     quantity = "sojourn time"
 

@@ -9,10 +9,12 @@ from fluidq.arrays import Indices, Mask
 from fluidq.errors import ModelError
 
 
-def reachable(edges: Mask, start: Mask) -> Mask:
-    """Mark the states that some path leads to from `start`, and `start` itself."""
+def reachable(edges: Mask, start: Mask, steps: int | None = None) -> Mask:
+    """Mark `start`, and the states that a path leads to from there, in so many steps or in any."""
     seen, frontier = start.copy(), start
-    while frontier.any() and not seen.all():
+    for _ in range(steps or len(seen)):
+        if seen.all() or not frontier.any():
+            break
         frontier = edges[frontier].any(0) & ~seen
         seen |= frontier
     return seen
@@ -28,11 +30,11 @@ def components(edges: Any) -> tuple[int, Indices]:
 def closed_classes(edges: Any) -> list[Indices]:
     """List the communicating classes that cannot be left."""
     if isinstance(edges, np.ndarray):
-        # Usually state 0 is two steps from every state, and then what it reaches is the one class.
-        near = edges[:, 0].copy()
-        near[0] = True
-        if (edges & near).any(1).all():
-            return [reachable(edges, np.arange(len(edges)) == 0).nonzero()[0]]
+        # Usually state 0 is a few steps from every state, so what it reaches is the one class.
+        if edges[0, 1:].all() and edges[1:, 0].all():
+            return [np.arange(len(edges))]
+        if reachable(edges.T, first := np.arange(len(edges)) == 0, steps=6).all():
+            return [reachable(edges, first).nonzero()[0]]
     count, labels = components(edges)
     sources, targets = (labels[ends] for ends in edges.nonzero())
     closed = np.setdiff1d(np.arange(count), sources[sources != targets])

@@ -62,7 +62,7 @@ def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
     """Invert by halves, so that nearly all the work is products of nonnegative blocks."""
     size = len(v)
     if size == 1:
-        if np.any(w == 0):
+        if (w == 0).any():
             raise ZeroDivisionError
         out[..., 0] = v / w
         return
@@ -90,9 +90,12 @@ def _invert_by_lapack(N: Array, v: Array, w: Array, out: Array) -> bool:
     to a few units of rounding, that triplet is as good as ours. It would not be enough for each
     pivot to keep half of its diagonal entry: along a cascade the errors then double at each step.
     """
+    if N.ndim > 2 and len(v) <= 3:  # Many tiny blocks are quicker by halves.
+        return False
     A = np.negative(N, order="C")
-    set_diagonal(A, 0)
-    set_diagonal(A, (w - A @ v) / v)  # A v <= 0 here, so this adds.
+    diagonal = A.reshape(*w.shape[:-1], -1)[..., :: len(v) + 1]  # A view.
+    diagonal[...] = 0
+    diagonal[...] = (w - A @ v) / v  # A v <= 0 here, so this adds.
     # It is the transpose that needs no row swaps. One would show as a negative pivot.
     if A.ndim == 2:
         factors, order, _ = lapack.dgetrf(A.T, overwrite_a=True)
@@ -104,8 +107,8 @@ def _invert_by_lapack(N: Array, v: Array, w: Array, out: Array) -> bool:
             out[...] = np.linalg.inv(A.mT).mT
         except np.linalg.LinAlgError:
             return False
-    gap = (out @ w[..., None])[..., 0] - v  # This subtraction only measures.
-    return bool((abs(gap) <= (1 + 1.25 * len(v) ** 0.5) * EPS * v).all())
+    gap = (out @ w[..., None])[..., 0] / v - 1  # This subtraction only measures.
+    return bool(abs(gap).max() <= (1 + 1.25 * len(v) ** 0.5) * EPS)
 
 
 def _invert_in_doubles(N: Array, v: Array, w: Array, out: Array) -> bool:

@@ -36,8 +36,8 @@ class BlockChain:
         up = [wide.fit(block(self.up[k], kept[k], kept[k + 1])) for k in groups[:-1]]
         down = [wide.fit(block(self.down[k], kept[k + 1], kept[k])) for k in groups[:-1]]
         # Censor towards about the heaviest group, so that no weight comes from a far smaller one.
-        logs = [[wide.log(rates.sum() or 5e-324) for rates in side] for side in (up, down)]
-        base = int(np.cumsum([0, *np.subtract(*logs)]).argmax())
+        rises, falls = ([wide.log(each.sum() or 5e-324) for each in side] for side in (up, down))
+        base = int(np.cumsum([0, *np.subtract(rises, falls)]).argmax())
         above = BlockChain(same[base:], up[base:], down[base:])
         below = BlockChain([0 * same[base], *same[:base][::-1]], down[:base][::-1], up[:base][::-1])
         folds = [side._folded(None, gth.inverse_in_any_range) for side in (above, below)]
@@ -45,7 +45,7 @@ class BlockChain:
         weights[home, kept[home]] = balance_of_one_class(folds[0][1] + folds[1][1])
         for way, side, (times, _, _) in zip((1, -1), (above, below), folds, strict=True):
             for k, onward, stays in zip(count(home + way, way), side.up, times, strict=False):
-                weights[k, kept[k]] = weights[k - way, kept[k - way]] @ onward @ stays
+                weights[k, kept[k]] = wide.fit(weights[k - way, kept[k - way]]) @ onward @ stays
         return wide.fit(weights)
 
     def until_exit(self, exits: Array, gains: Array, forward: bool = False) -> Array:

@@ -129,6 +129,11 @@ class Model:
         joined = graph.components(regime.generator[common][:, common] > 0)[0] == 1
         return self.long_run & common if joined else self.long_run
 
+    @property
+    def everywhere(self) -> Mask:
+        """All the phases, in every place."""
+        return np.ones((len(self.levels) + len(self.regimes), len(self.regimes[0].rates)), bool)
+
     def states(self, is_wide: bool) -> Mask:
         """Return the phases that a solve needs, by place."""
         return self.long_run if is_wide else self.visible

@@ -57,8 +57,6 @@ def for_loss(given: Model, target: float, inflow: Array | None, progress: Progre
 
     The model's own top is ignored. The answer lies above its last threshold.
     """
-    from scipy.optimize import brentq
-
     model, floor = noise.split(given), given.levels[-2]
     layers = [layer_of(model, k, model.visible) for k in range(len(model.regimes))]
     least = math.nextafter(floor, math.inf) if floor else 0.0
@@ -100,7 +98,7 @@ def for_loss(given: Model, target: float, inflow: Array | None, progress: Progre
         while (lower := floor + (high - floor) / 16) > tiny and excess(lower) <= 0:
             high = lower
         low = max(lower, tiny)
-    buffer, nudge = brentq(excess, low, high, xtol=5e-324, rtol=4 * EPS, maxiter=500), 8 * EPS
+    buffer, nudge = _root(excess, low, high), 8 * EPS
     # The stock's slabs round differently from those of an ordinary solve, which has the last word.
     while excess_by((), buffer := buffer * (1 + nudge)) > -2 * EPS * (inflow is not None):
         nudge *= 4
@@ -138,6 +136,19 @@ def _rounded(height: float) -> float:
     """Round up to two binary digits, so that the stock has the slab almost ready."""
     mantissa, exponent = math.frexp(height)
     return math.ldexp(math.ceil(4 * mantissa) / 4, exponent)
+
+
+def _root(excess: Callable[[float], float], low: float, high: float) -> float:
+    """Take secant steps, and halve the bracket if one leaves it. The last needs no solve."""
+    before, last = low, high
+    while high > low * (1 + 4 * EPS):
+        fall = excess(before) - excess(last)
+        guess = last + excess(last) * (last - before) / fall if fall else low
+        if low <= guess <= high and abs((guess / last - 1) * (guess / before - 1)) < EPS / 16:
+            return guess
+        before, last = last, guess if low < guess < high else math.sqrt(low) * math.sqrt(high)
+        low, high = (last, high) if excess(last) > 0 else (low, last)
+    return high
 
 
 def _below_drift(model: Model, target: float, drift: float, offered: float) -> ModelError:

@@ -15,7 +15,9 @@ from fluidq.mmatrix import wide
 from fluidq.mmatrix.balance import balance_of_one_class
 from fluidq.mmatrix.tridiagonal import BlockChain
 from fluidq.process.model import Model
-from fluidq.slabs.layer import Layer
+from fluidq.slabs import doubling
+from fluidq.slabs.heights import slab_of_height
+from fluidq.slabs.layer import Layer, layer_of
 from fluidq.slabs.slab import Slab, outcomes
 
 
@@ -98,8 +100,34 @@ class Edges:
             onward = masses @ wide.fit(np.concatenate([T[resting], layer.idle[resting]], axis=1))
             onward[resting] = masses
             rows.append(row := zeros(onward, self.states.shape[1]))
-            row[np.append(layer.moving, layer.zero)] = onward
+            row[np.concatenate([layer.moving, layer.zero])] = onward
         return np.stack(rows)
+
+
+def discounted_edges(
+    model: Model, states: Mask, s: Any, is_wide: bool, timed: bool = False
+) -> tuple[Edges, Array]:
+    """Return the chain that is killed at the rate s, and its `outcomes`, with the time if `timed`.
+
+    All but the `states` exit at once.
+    """
+    edges, above = Edges(model, states, [], [], None), None
+    for k, regime in enumerate(model.regimes):
+        edges.layers.append(layer := layer_of(model, k, states, is_wide, s))
+        rewards = layer.clock if timed else None
+        if k + 1 < len(model.levels):
+            edges.slabs.append(slab_of_height(layer, model.height(k), rewards))
+            continue
+        pairs = [] if np.ndim(s) else zip(regime.classes, regime.drifts, strict=True)
+        adrift = [(members, drift.sign) for members, drift in pairs if drift.sign >= 0]
+        slab = doubling.until_return(layer, rewards, adrift=adrift)
+        edges.psi, above = slab.G, outcomes(slab)[..., : layer.ups, :]
+        for members, sign in adrift:  # A path escapes only if the drift is positive.
+            above[:, 0] += sign * (slab.E @ np.isin(layer.up, members))
+    rates = edges.outcomes(s, above)
+    for k, live in enumerate(states[::2]):
+        rates[k][..., ~live, :] = np.eye(1, rates.shape[-1])
+    return edges, rates
 
 
 def floor_masses(layer: Layer, psi: Array, more: float = 0.0) -> Array:

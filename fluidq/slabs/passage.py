@@ -14,11 +14,8 @@ from fluidq.errors import RangeError
 from fluidq.mmatrix import wide
 from fluidq.process import noise, routes
 from fluidq.process.model import Model
-from fluidq.slabs import doubling
-from fluidq.slabs.edges import Edges
-from fluidq.slabs.heights import digits_lost, slab_of_height
-from fluidq.slabs.layer import layer_of
-from fluidq.slabs.slab import outcomes
+from fluidq.slabs.edges import Edges, discounted_edges
+from fluidq.slabs.heights import digits_lost
 
 
 class Passage:
@@ -36,7 +33,7 @@ class Passage:
         self.entry = noise.first_halves(model.regimes[0])
         self.edges = np.searchsorted(self.given.levels, starts)
         self.model = fluid = noise.split(self.given, self.first)
-        goals = np.zeros((len(fluid.levels) + len(fluid.regimes), len(fluid.headings[0])), bool)
+        goals = ~fluid.everywhere
         self.goals, self.stops = goals[::2], np.zeros(fluid.headings.shape, bool)
         if way > 0 or fenced:
             self.stops[-1] = fluid.headings[-1] == 0
@@ -98,27 +95,11 @@ class Passage:
         return np.stack([hit, miss], axis=-1)
 
     def _edges(self, states: Mask, s: Any, is_wide: bool, timed: bool) -> tuple[Edges, Array]:
-        """Return the chain and its `outcomes`. Stops, and all but the `states`, exit at once."""
+        """Return the chain on the `states`, less the stops, and its `outcomes`."""
         model = noise.split(self.given, self.first, np.max(abs(s)))
-        states, above = states.copy(), None
+        states = states.copy()
         states[::2] &= ~self.stops
-        edges = Edges(model, states, [], [], None)
-        for k, regime in enumerate(model.regimes):
-            edges.layers.append(layer := layer_of(model, k, states, is_wide, s))
-            rewards = layer.clock if timed else None
-            if k + 1 < len(model.levels):
-                edges.slabs.append(slab_of_height(layer, model.height(k), rewards))
-                continue
-            pairs = [] if np.ndim(s) else zip(regime.classes, regime.drifts, strict=True)
-            adrift = [(members, drift.sign) for members, drift in pairs if drift.sign >= 0]
-            slab = doubling.until_return(layer, rewards, adrift=adrift)
-            edges.psi, above = slab.G, outcomes(slab)[..., : layer.ups, :]
-            for members, sign in adrift:  # A path escapes only if the drift is positive.
-                above[:, 0] += sign * (slab.E @ np.isin(layer.up, members))
-        rates = edges.outcomes(s, above)
-        for k, live in enumerate(states[::2]):
-            rates[k][..., ~live, :] = np.eye(1, rates.shape[-1])
-        return edges, rates
+        return discounted_edges(model, states, s, is_wide, timed)
 
     def _at_starts(self, values: Array) -> Array:
         """Pick the user's phases on the starts' edges, from values by edge and state."""

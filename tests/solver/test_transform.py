@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from cases import check, each_case
 from measures import batch_estimate, error
-from scipy import stats
+from scipy import special, stats
 
 from fluidq import ConvergenceError, FluidQueue, LayeredQueue, ModelError, expm
 from fluidq.horizon import filters
@@ -150,6 +150,56 @@ def test_a_cycle_that_has_not_died_out_is_not_averaged_away():
     saw = LayeredQueue(switch, [[1, -1]] * 3, [1, 2], buffer=3)
     with warnings.catch_warnings(action="ignore"):
         assert abs(saw.transient(50.3, 0, start=1).mean() - 1.2) < 0.01
+
+
+def pump_cdf(switch, t, x):
+    """The level runs between 0 and 1 at unit speed, and waits at each for an exponential time."""
+    crossings = np.arange(0.0, t, 2)
+    comes_down = special.gammainc(crossings + 1, switch * np.maximum(t - crossings - 2 + x, 0))
+    goes_up = special.gammainc(crossings + 2, switch * np.maximum(t - crossings - 2 - x, 0))
+    return (comes_down - goes_up).sum()
+
+
+@pytest.mark.parametrize(
+    "rates, thresholds, buffer",
+    [([[1, -1]], [], 1), ([[1, -1]] * 3, [0.25, 0.5], 1), ([[1, -1], [-1, -1]], [1], None)],
+)
+@pytest.mark.parametrize(
+    "switch, t, least",
+    [(20, 84.5, 9), (20, 490.5, 7), (100, 6083.5, 0), (100, 30399.5, 5), (1000, 5000.5, 0)],
+)
+def test_a_cycle_too_fast_for_the_terms_is_told(rates, thresholds, buffer, switch, t, least):
+    ends = {0: [[0, 0], [switch, 0]], 1: [[0, switch], [0, 0]]}
+    pump = LayeredQueue(0 * T, rates, thresholds, buffer=buffer, boundary=ends)
+    want = pump_cdf(switch, t, 0.3)
+    assert right_or_told(lambda: pump.transient(t, 0).cdf(0.3), want) >= least
+    assert error(pump.transient(100 * switch**2, 0).cdf(0.3), pump.stationary().cdf(0.3)) < 1e-9
+
+
+@pytest.mark.parametrize("switch, t, least", [(20, 160.5, 4), (1000, 5000.5, 0)])
+@pytest.mark.parametrize("breakdowns", [0.5, 5, 9])
+def test_the_cycle_of_a_pump_that_breaks_down(switch, t, least, breakdowns):
+    breaks = np.outer([1, 1, 0], [0, 0, breakdowns / t])
+    ends = {0: breaks + np.diag([switch, 0], -1), 1: breaks + np.diag([switch, 0], 1)}
+    pump = LayeredQueue(breaks, [[1, -1, -1]], [], buffer=1, boundary=ends)
+    want = math.exp(-breakdowns) * pump_cdf(switch, t, 0.3)
+    got = partial(pump.transient(t, 0).cdf, 0.3, by_phase=True)
+    assert right_or_told(lambda: got()[:2].sum(), want) >= least
+
+
+@pytest.mark.parametrize("buffer", [None, 1000])
+def test_a_timer_that_the_boundary_restarts(buffer):
+    # The level rises for 36 stages, and takes half as long to fall. Then it waits for the restart.
+    timer, restart = np.eye(37, k=1) * 36, np.eye(37, k=-36) * 100
+    queue = LayeredQueue(timer, [[1] * 36 + [-2]], [], buffer=buffer, boundary=restart)
+    cycle = FluidQueue(timer / 1.5 + restart, np.zeros(37), buffer=1).generator
+    assert error(queue.transient(50, 0).cdf(0), expm(50 * cycle)[0, 36]) < 1e-9
+
+
+def test_a_cycle_that_the_answer_does_not_show_costs_no_digits():
+    ends = {0: [[0, 0], [1e3, 0]], 1: [[0, 1e3], [0, 0]]}
+    pump = LayeredQueue(0 * T, [[1, -1]], [], buffer=1, boundary=ends)
+    assert error(pump.overflow_probability(within=5000.5), [1, 1]) < 1e-9
 
 
 def test_before_on_and_after_the_first_front():
