@@ -21,16 +21,29 @@ DEAD = 40  # An oscillation that has shrunk by exp(-DEAD) no longer shows.
 EVENTS = 32  # So many events are counted, for a first guess at their rhythm.
 
 
-def frequencies(model: Model, time: float) -> Array:
-    """Return the cycles per unit of time of each oscillation that may still show at a time."""
+def frequencies(model: Model, time: float, reach: float) -> Array:
+    """Return the cycles per unit of time of each oscillation that may still show at a time.
+
+    Those that are only suspected are listed if they are within the filters' `reach`.
+    """
     n, generators = len(model.names), [each.generator for each in model.regimes]
     chains = {T.tobytes(): T[:n, :n] for T in (*generators, *model.boundaries) if T is not None}
     poles = np.concatenate([np.linalg.eigvals(T - np.diag(T.sum(1))) for T in chains.values()])
+    suspected = []
     if len(chains) > 1:
         counts = cache(lambda s: wide.first_in_doubles(lambda is_wide: _counts(model, s, is_wide)))
         kinds = range(3 * len(model.regimes))
         poles = np.append(poles, [_pole(counts, kind, time) for kind in kinds])
-    return poles.imag[(poles.imag > 0) & (poles.real * time > -DEAD)] / (2 * math.pi)
+        # Round trips of different lengths can fall into step at a far higher frequency than their
+        # own, if the phase can last both ways. Then only the waits between them blur the rhythm.
+        fastest = max(abs(T).max() for T in chains.values())
+        for regime, height in zip(model.regimes, np.diff(model.levels), strict=False):
+            lasting = regime.rates[abs(regime.generator.diagonal()) * time < 2 * DEAD]
+            if (trips := abs(regime.rates[:n]).max() / (2 * height)) < reach:
+                both_ways = lasting.min(initial=0) < 0 < lasting.max(initial=0)
+                suspected.append(min(fastest, reach) if both_ways else trips)
+    alive = poles.imag[(poles.imag > 0) & (poles.real * time > -DEAD)]
+    return np.append(alive / (2 * math.pi), suspected)
 
 
 def _pole(counts: Callable[[complex], Array], kind: int, time: float) -> complex:

@@ -39,5 +39,7 @@ class Estimate(NamedTuple):
         return self.values
 
     def or_better(self, other: "Estimate") -> "Estimate":
-        """Return, entry by entry, whichever of the two has the smaller error."""
-        return Estimate(*np.where(other.errors < self.errors, other, self))
+        """Return, entry by entry, whichever has the smaller error. A disagreement adds to that."""
+        values, errors = np.where(other.errors < self.errors, other, self)
+        unexplained = abs(other.values - self.values) - np.maximum(self.errors, other.errors)
+        return Estimate(values, np.fmax(errors, unexplained))

@@ -16,6 +16,7 @@ from scipy import special, stats
 
 from fluidq import ConvergenceError, FluidQueue, LayeredQueue, ModelError, expm
 from fluidq.horizon import filters
+from fluidq.horizon.estimate import Estimate
 from fluidq.laws.inverted import InvertedLaw
 from fluidqbook import models
 
@@ -194,6 +195,22 @@ def test_a_timer_that_the_boundary_restarts(buffer):
     queue = LayeredQueue(timer, [[1] * 36 + [-2]], [], buffer=buffer, boundary=restart)
     cycle = FluidQueue(timer / 1.5 + restart, np.zeros(37), buffer=1).generator
     assert error(queue.transient(50, 0).cdf(0), expm(50 * cycle)[0, 36]) < 1e-9
+
+
+def test_round_trips_of_two_lengths_that_fall_into_step():
+    # They last 2 or 3, and each starts again after a short wait. So only whole times see a start.
+    ends = {0: [[0, 0, 0], [25, 0, 25], [0, 0, 0]], 1: [[0, 1e9, 0], [0, 0, 0], [0, 1e9, 0]]}
+    queue = LayeredQueue(np.zeros((3, 3)), [[1, -1, 0.5]], [], buffer=1, boundary=ends)
+    waits, long = np.arange(60)[:, None], np.arange(60)  # Each wait that is over began a trip.
+    waited = np.maximum(100.1 - (2 + 1e-9) * (waits + 1) - long, 0)
+    want = stats.binom.pmf(long, waits, 0.5) * stats.poisson.pmf(waits, 50 * waited)
+    assert right_or_told(lambda: queue.transient(100.1, 0).cdf(0), want.sum()) >= 6
+
+
+def test_a_disagreement_between_two_estimates_counts_as_error():
+    first = Estimate(np.array([1.0, 1.0]), np.array([1e-9, 1e-3]))
+    values, errors = first.or_better(Estimate(np.full(2, 1 + 1e-6), np.full(2, 1e-12)))
+    assert (values == 1 + 1e-6).all() and errors[0] > 9e-7 and errors[1] == 1e-12
 
 
 def test_a_cycle_that_the_answer_does_not_show_costs_no_digits():
