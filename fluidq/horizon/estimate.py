@@ -39,7 +39,10 @@ class Estimate(NamedTuple):
         return self.values
 
     def or_better(self, other: "Estimate") -> "Estimate":
-        """Return, entry by entry, whichever has the smaller error. A disagreement adds to that."""
-        values, errors = np.where(other.errors < self.errors, other, self)
-        unexplained = abs(other.values - self.values) - np.maximum(self.errors, other.errors)
-        return Estimate(values, np.fmax(errors, unexplained))
+        """Take each entry from the other estimate if its error is smaller, and the two agree.
+
+        Where they do not, one of the errors is too small, and their difference takes its place.
+        """
+        gap = abs(other.values - self.values)  # This only measures.
+        better = np.where(other.errors < self.errors, other, self)
+        return Estimate(*np.where(gap > self.errors + other.errors, (self.values, gap), better))

@@ -73,7 +73,6 @@ class Inversion:
         k, many = np.arange(len(CUTOFFS)), max(CUTOFFS.searchsorted(2**19 / n**2), 14)
         self.aims = np.select([k < 8, k < many], [self.precision, 8 * self.precision], 1e-3)
         self.most = int(min(many + 6, k[-1])) if self.precision < 1e-3 else 16
-        self.reach = CUTOFFS[self.most] // 2  # A filter notices a cycle only in its first half.
 
     def estimate(self) -> Estimate:
         """Return f at each point. Points within about half a decade of time share their lines."""
@@ -93,13 +92,10 @@ class Inversion:
         bounds = logs + sigmas * self.times[points, None]
         own, pending = np.take_along_axis(bounds, lines[None], 0)[0], lines >= 0
         found = Estimate(np.zeros(lines.shape), np.where(pending, np.inf, 0))
-        fastest = self.reach / (PERIOD * span)
-        frequencies = cycles.frequencies(self.model, self.times[points].min(), fastest)
 
         def improved(wanted: Mask, line: int, period: float) -> Estimate:
             sigma, sizes = sigmas[line].item(), np.where(wanted, logs[line], np.inf)
-            peaks = np.round(period * frequencies)
-            values, errors = self._line(points, sigma, period, peaks, sizes, is_wide)
+            values, errors = self._line(points, sigma, period, sizes, is_wide)
             later = (bounds + (sigmas - sigma) * period)[:line].min(0)  # What f(t + P) can add.
             errors += np.exp(np.where(wanted, later, np.inf))
             return found.or_better(Estimate(values, errors))
@@ -108,11 +104,9 @@ class Inversion:
             line = lines[pending].max()
             found = improved(served := pending & (bounds[line] <= own + 2), line, PERIOD * span)
             pending &= ~served
-        # A value that is far under its bound has died away. A low line and a long period help it,
-        # if their closer terms still reach every cycle.
+        # A value that is far under its bound has died away. A low line and a long period help it.
         poor = found.errors > np.maximum(5 * self.precision * abs(found.values), self.floor)
         poor &= (wide.log(found.errors) < own - 27) & (bounds[1] < own - 2)
-        poor &= (32 * span * frequencies <= self.reach).all()
         return improved(poor, 1, 32 * span) if poor.any() else found
 
     def _probe(self, points: Indices, span: float) -> tuple[Array, Indices, bool]:
@@ -140,18 +134,19 @@ class Inversion:
         raise ConvergenceError("The time is too close to a front for the transform to resolve.")
 
     def _line(
-        self, points: Indices, sigma: float, period: float, peaks: Array, logs: Array, is_wide: bool
+        self, points: Indices, sigma: float, period: float, logs: Array, is_wide: bool
     ) -> Estimate:
-        """Sum along one line, for the entries whose log φ(σ) is finite, until they are settled.
-
-        `peaks` are the numbers of the terms at which the model's cycles show.
-        """
+        """Sum along one line, for the entries whose log φ(σ) is finite, until they are settled."""
         wanted, times = np.isfinite(logs), self.times[points, None]
         size = np.exp(np.where(wanted, logs + sigma * times, -np.inf)) * (2 / period)
         sums, squares = np.zeros((len(CUTOFFS), *logs.shape), complex), np.zeros(logs.shape)
         values, errors = np.zeros((2, *logs.shape))
         most, rows = self.most, np.flatnonzero(wanted.any(1))
-        least = 2 * peaks[peaks <= self.reach].max(initial=0)
+        # Each cycle shows in the terms around one peak. A filter notices those in its first half.
+        peaks = np.round(period * cycles.frequencies(self.model, times.min()))
+        reach = CUTOFFS[most] // 2
+        others = period * cycles.suspected(self.model, times.min(), reach / period)
+        least = 2 * peaks[peaks <= reach].max(initial=int(others))
         done, last = 0, max(int(CUTOFFS.searchsorted(least)), 1)
 
         def solved(k: Array, rows: Any = ...) -> Array:
@@ -170,7 +165,7 @@ class Inversion:
 
         # What a faster cycle adds is left out. The terms around its own tell how much that is.
         missed = np.zeros(logs.shape)
-        for peak in np.unique(peaks[peaks > self.reach]):
+        for peak in np.unique(peaks[peaks > reach]):
             bands = batches(np.arange(1 - CUTOFFS[0], CUTOFFS[0]), self.batch)
             parts = (
                 np.tensordot(filters.band(k), terms(solved(peak + k, rows), peak + k, rows), 1)

@@ -210,7 +210,7 @@ def test_round_trips_of_two_lengths_that_fall_into_step():
 def test_a_disagreement_between_two_estimates_counts_as_error():
     first = Estimate(np.array([1.0, 1.0]), np.array([1e-9, 1e-3]))
     values, errors = first.or_better(Estimate(np.full(2, 1 + 1e-6), np.full(2, 1e-12)))
-    assert (values == 1 + 1e-6).all() and errors[0] > 9e-7 and errors[1] == 1e-12
+    assert values.tolist() == [1, 1 + 1e-6] and errors[0] > 9e-7 and errors[1] == 1e-12
 
 
 def test_a_cycle_that_the_answer_does_not_show_costs_no_digits():
