@@ -81,3 +81,30 @@ def ruin_within_a_horizon(draw: Draw) -> Question:
             "Ruin can also come from several.": math.exp(-ends * capital / loss),
         },
     )
+
+
+@problem("15.4")
+def saddle_and_bound(draw: Draw) -> Question:
+    stages, rate, t = draw.integer(12, 40), draw.integer(2, 5), draw.decimal(0.4, 1.6)
+    saddle, usual = stages / t - rate, 4.6 / t
+
+    def phi(sigma: float) -> float:
+        return (rate / (rate + sigma)) ** stages
+
+    bound = math.exp(saddle * t) * phi(saddle)
+    return Question(
+        r"""The time to an overflow is the sum of $@stages$ independent exponential times, each with
+        rate $@rate$. You want the probability of an overflow by time $t = @t$, by inversion. Where
+        is the saddle $\sigma_*$, and what is the bound $B(\sigma_*)$ there? Give the two in that
+        order.""",
+        given={"stages": stages, "rate": rate, "t": t},
+        answer=[saddle, bound],
+        mistakes={
+            r"The second is $\Phi(\sigma_*)$. The bound has the factor $e^{\sigma_* t}$ too.": (
+                [saddle, phi(saddle)]
+            ),
+            r"The first is $\sigma_* t$. Divide it by the time.": [saddle * t, bound],
+            "That is the usual line, which does not depend on the model. Look for the real "
+            r"$\sigma$ at which $B$ is least.": [usual, math.exp(4.6) * phi(usual)],
+        },
+    )

@@ -149,3 +149,9 @@ def test_bad_lumps(rate, size, message):
 def test_a_source_with_lumps_is_not_superposed_without_them():
     with pytest.raises(ModelError, match="arrivals or claims"):
         superpose([insurer(1)], 1)
+
+
+def test_at_a_given_time_the_tail_falls_like_that_of_the_largest_arrivals():
+    sizes = [0.5, 0.5], [[-1, 0], [0, -4]]
+    assert error(SERVER.with_arrivals(0.5, sizes).transient(2).decay_rate, 1) < 1e-15
+    assert insurer(2).transient(2).decay_rate == math.inf

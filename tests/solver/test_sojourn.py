@@ -100,3 +100,11 @@ def test_flows_that_differ_only_by_rounding_give_rate_zero():
 def test_refusals(build, message):
     with pytest.raises(ModelError, match=message):
         build()
+
+
+def test_the_decay_rate_when_a_phase_is_entered_only_from_an_empty_buffer():
+    generator, when_empty = [[0, 1, 0], [0, 0, 2], [0, 1, 0]], [[0, 1, 0], [1, 0, 2], [1, 1, 0]]
+    queue = FluidQueue.from_flows(generator, [4, 3, 0], [1, 2, 3], boundary=when_empty)
+    for law in queue.stationary(), queue.sojourn_time():
+        assert error(law.decay_rate, law.logsf(400) - law.logsf(401)) < 1e-11
+    assert error(queue.stationary().decay_rate, 1 / 3) < 1e-15  # That of phase 0 alone.

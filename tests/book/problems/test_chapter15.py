@@ -3,6 +3,7 @@
 import mpmath as mp
 import numpy as np
 import pytest
+from scipy import special
 
 from fluidqbook import problems
 
@@ -40,3 +41,12 @@ def test_ruin_by_laplace_inversion_in_high_precision(seed):
     with mp.workdps(30):
         ruin = mp.invertlaplace(transform, p.years - mp.mpf(p.capital) / p.loss)
     assert p.check(float(ruin))
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_saddle_by_trying_every_line(seed):
+    p = problems.get("15.4", seed)
+    sigmas = np.geomspace(0.1, 200, 100_001)
+    bounds = np.exp(sigmas * p.t) * (1 + sigmas / p.rate) ** -p.stages
+    assert p.check([sigmas[bounds.argmin()], bounds.min()])
+    assert 0 < special.gammainc(p.stages, p.rate * p.t) < bounds.min() < 1
