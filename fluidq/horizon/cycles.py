@@ -7,7 +7,7 @@ transform of the count of those events has a pole near the imaginary axis.
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -27,7 +27,7 @@ def frequencies(model: Model, time: float) -> Array:
     chains = _generators(model)
     poles = np.concatenate([np.linalg.eigvals(T - np.diag(T.sum(1))) for T in chains])
     if len(chains) > 1:
-        counts, kinds = cache(partial(_counts, model)), range(3 * len(model.regimes))
+        counts, kinds = lru_cache(16)(partial(_counts, model)), range(3 * len(model.regimes))
         poles = np.append(poles, [_pole(counts, kind, time) for kind in kinds])
     return poles.imag[(poles.imag > 0) & (poles.real * time > -DEAD)] / (2 * math.pi)
 
@@ -73,14 +73,15 @@ def _pole(counts: Callable[[complex, float], Array], kind: int, time: float) -> 
     rate = fitted(0, discount)[0].real
     if not (events > 1.5 and 4 < rate * time < 1e15):
         return 0
-    pole = guess = 2j * math.pi * rate
+    pole = guess = 2j * math.pi * 2 ** (round(8 * math.log2(rate)) / 8)  # So kinds share solves.
     for _ in range(10):
         last, pole = pole, fitted(1j * pole.imag, discount)[1]
         if not abs(pole - guess) < abs(guess) / 2:
             return 0
-        if abs(pole - last) < max(1 / time, -pole.real / 16):
+        moved = abs(pole - last)
+        if moved < max(1 / time, -pole.real / 16) or (pole.real + 4 * moved) * time < -DEAD:
             break
-        discount = max(abs(pole - last) / 8, 1 / time)
+        discount = max(moved / 8, 1 / time)
     return pole
 
 
