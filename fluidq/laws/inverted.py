@@ -198,7 +198,7 @@ class InvertedLaw(LawAtTime):
     def _rough(self, precision: float, floor: float = 1e-300) -> Self:
         """Return a copy that refuses nothing, for a search or a picture."""
         law = object.__new__(type(self))
-        vars(law).update(vars(self), _bounded=self._bounded, _precision=precision, _floor=floor)
+        vars(law).update(vars(self), _precision=precision, _floor=floor)
         return law
 
     def _levels_for(self, kind: Kind, targets: Array) -> Array:

@@ -250,6 +250,14 @@ def test_time_zero():
     assert LAYERS.survival_probability(0, within=0).tolist() == [1, 0]
 
 
+@pytest.mark.parametrize("variances", [None, 1])
+def test_an_unbounded_queue_at_time_zero(variances):
+    law = FluidQueue(T, [1, -1], variances=variances).transient(0, 0, start=1)
+    assert law.var() == 0 and law.rvs() == 1
+    ax = matplotlib.figure.Figure().subplots()
+    assert law.plot(ax=ax) is ax
+
+
 def test_reflected_brownian_motion():
     law, x = FluidQueue([[0]], [-1], variances=1).transient(4, start=1), np.array([0.1, 3, 60])
     want = stats.norm.sf((x + 3) / 2) + np.exp(-2 * x) * stats.norm.sf((x - 3) / 2)
