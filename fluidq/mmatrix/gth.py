@@ -6,12 +6,11 @@ and each Schur complement gets a triplet of its own in the same way. The diagona
 read. A singular matrix raises ZeroDivisionError.
 """
 
-from contextlib import suppress
-
 import numpy as np
 from scipy.linalg import lapack
 
 from fluidq.arrays import EPS, Array, ones, set_diagonal, zeros
+from fluidq.errors import RangeError
 from fluidq.mmatrix import wide
 from fluidq.mmatrix.products import product_for
 
@@ -48,14 +47,19 @@ def inverse(N: Array, w: Array, v: Array | None = None) -> Array:
 
 def inverse_in_any_range(N: Array, w: Array, v: Array | None = None) -> Array:
     """Return the inverse of A: in doubles if nothing came near their limits, and otherwise Wide."""
-    triplet = N, w, ones(w.shape[-1]) if v is None else v
-    # Entries shrink by moderate factors, so none can underflow unless another is immoderate.
-    with np.errstate(all="ignore"), suppress(ZeroDivisionError):
+
+    def invert(is_wide: bool) -> Array:
+        if is_wide:
+            return inverse(wide.widen(N), wide.widen(w), v)
+        triplet = [N, w, ones(w.shape[-1]) if v is None else v]
+        # Entries shrink by moderate factors, so none can underflow unless another is immoderate.
         if all(map(wide.moderate, triplet)):
             result = inverse(*map(wide.plain, triplet))
             if wide.moderate(result):
                 return result
-    return inverse(wide.widen(N), wide.widen(w), v)
+        raise RangeError
+
+    return wide.first_in_doubles(invert)
 
 
 def _invert(N: Array, v: Array, w: Array, out: Array) -> None:
